@@ -1,0 +1,27 @@
+"""The `exfactor` command."""
+
+import sys
+
+import typer
+
+from exfactor.commands import check, schema
+from schemas.errors import UserError
+
+# Plain help: Rich's takes longer to import than all the rest of `--help`.
+app = typer.Typer(
+    help="Read derivatives exchanges' adjustment notices, and recompute their factors.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+app.command("check")(check.run)
+app.command("schema")(schema.run)
+
+
+def main() -> None:
+    try:
+        app()
+    except UserError as error:
+        print(f"exfactor: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,5 @@
+"""`exfactor check`"""
+
+
+def run() -> None:
+    """Read notices and recompute their factors. Stores nothing."""

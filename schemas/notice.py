@@ -1,0 +1,177 @@
+"""What a notice says, as printed. `schemas.validation` tells whether it makes sense."""
+
+from datetime import date
+from typing import Literal
+
+from pydantic import Field
+
+from schemas.base import Model, Number, sparse
+from schemas.document import Evidence
+
+Stage = Literal["announcement", "final"]
+EventKind = Literal[
+    "special_dividend",
+    "ordinary_dividend",
+    "capital_repayment",
+    "split",
+    "reverse_split",
+    "split_redemption",
+    "bonus_issue",
+    "rights_issue",
+    "spin_off",
+    "merger",
+    "takeover",
+    "delisting",
+    "identifier_change",
+    "other",
+]
+Method = Literal["ratio", "reduction", "package", "fair_value", "none"]
+Term = Literal[
+    "cum_price",
+    "ex_price",
+    "ordinary_dividend",
+    "special_dividend",
+    "cash_amount",
+    "subscription_price",
+    "dividend_disadvantage",
+    "shares_before",
+    "shares_after",
+    "shares_held",
+    "shares_received",
+]
+ContractType = Literal["option", "future", "gross_return", "dividend_future", "lepo"]
+FigureKind = Literal["contract_size", "exercise_price", "settlement_price", "contract_multiplier"]
+SizeRounding = Literal["nearest_share", "down_to_share", "four_places"]
+Severity = Literal["error", "warning", "info"]
+
+
+class Finding(Model):
+    code: str
+    severity: Severity
+    message: str
+    adjustment: int | None = sparse(None, "Index of the adjustment; absent for the whole notice.")
+    pointer: str | None = sparse(None, "JSON Pointer into the notice, to the value concerned.")
+
+
+class Money(Model):
+    amount: Number
+    currency: str
+
+
+class Figure(Model):
+    """A published number that follows from the factor."""
+
+    kind: FigureKind
+    old: Number | None = None
+    new: Number
+    product: str | None = sparse()
+    maturity: str | None = sparse()
+    old_version: int | None = sparse()
+    new_version: int | None = sparse()
+    lepo: bool = sparse(False, "A low exercise price option.")
+    unscaled: bool = sparse(False, "Printed without its decimal point: 8800 may be 88.00.")
+    adjusted_before: bool = sparse(False, "The size of series that were adjusted before.")
+
+
+class TradingLimit(Model):
+    kind: Literal["minimum_block_size", "deferral_threshold"]
+    contracts: str | None = sparse(None, "The kinds of contract, as printed.")
+    value: Number
+    changed: bool | None = None
+
+
+class Component(Model):
+    """One share of a basket."""
+
+    name: str
+    quantity: str = Field(description="As printed: a decimal or a fraction.")
+
+
+class Adjustment(Model):
+    """One method, applied to the products on one underlying."""
+
+    products: list[str] = Field(default_factory=list)
+    method: Method | None = None
+    currency: str | None = Field(default=None, description="ISO 4217, or GBX for pence.")
+    terms: dict[Term, Number] = Field(default_factory=dict, description="Per share.")
+    formula: str | None = Field(default=None, description="As printed, in the names of terms.")
+    published_factor: Number | None = None
+    figures: list[Figure] = Field(default_factory=list)
+
+    underlying: str | None = sparse(None, "Where a notice has several.")
+    foreign_terms: dict[Term, Money] = sparse({}, "Terms in another currency; never converted.")
+    exchange_rate: Number | None = sparse(None, "As printed, for the foreign terms.")
+    cash_per_remaining_share: bool = sparse(False, "Cash is paid after a consolidation.")
+    formula_text: str | None = sparse(None, "The formula in the notice's own symbols.")
+    contract_types: list[ContractType] = sparse([])
+    product_types: dict[str, ContractType] = sparse({})
+    unadjusted_products: list[str] = sparse([])
+    size_effect: Literal["divided", "unchanged", "contracts_multiplied"] | None = sparse()
+    size_rounding: SizeRounding | None = sparse(None, "Where the notice states it.")
+    price_places: int | None = sparse(None, "Where the notice states it.")
+    standard_size: Number | None = sparse(None, "Of series that are listed after the event.")
+    series_letters: list[str] = sparse([])
+    limits: list[TradingLimit] = sparse([])
+    basket: list[Component] = sparse([])
+    rule_references: list[str] = sparse([])
+
+
+class IdentifierChange(Model):
+    kind: Literal["underlying_isin", "product_isin", "product_code", "basket_isin", "basket_code"]
+    product: str | None = sparse()
+    old: str | None = None
+    new: str
+
+
+class Provision(Model):
+    """Something else that the notice lays down, in its own sentence."""
+
+    kind: Literal[
+        "condition",
+        "trading_ban",
+        "orders_deleted",
+        "equalisation_payment",
+        "dividend_futures",
+        "flexible_options",
+        "new_series",
+        "new_isins",
+        "version_increase",
+        "rounding",
+        "variation_margin",
+        "new_expiry",
+    ]
+    text: str
+    dates: list[date] = sparse([])
+    maturities: list[str] = sparse([])
+
+
+class Notice(Model):
+    schema_version: Literal[1] = 1
+    exchange: str = Field(description="nasdaq, eurex or euronext.")
+    stage: Stage | None = None
+    number: str | None = None
+    issued: date | None = None
+    company: str | None = None
+    isin: str | None = None
+    event: EventKind | None = None
+    ex_date: date | None = None
+    adjustments: list[Adjustment] = Field(default_factory=list)
+
+    title: str | None = sparse()
+    cum_date: date | None = sparse(None, "The last day with the entitlement, where stated.")
+    recalculation_date: date | None = sparse()
+    recalculation_time: str | None = sparse(None, "As printed.")
+    home_market: str | None = sparse(None, "MIC of the share's market, where the notice names it.")
+    references: list[str] = sparse([], "Numbers of other notices that this one cites.")
+    corrects: str | None = sparse(None, "Number of the notice that this one corrects or replaces.")
+    correction: bool = sparse(False, "It corrects or updates an earlier notice.")
+    revoked: bool = sparse(False, "The adjustment is withdrawn.")
+    revoked_on: date | None = sparse()
+    refers_to_attachment: bool = sparse(False)
+    identifier_changes: list[IdentifierChange] = sparse([])
+    provisions: list[Provision] = sparse([])
+    scanned: bool = sparse(False, "Read by OCR.")
+    doubts: list[Finding] = sparse(
+        [], "What the reader noticed. An error among them makes the verdict needs_review."
+    )
+    evidence: dict[str, Evidence] = Field(default_factory=dict, description="By JSON Pointer.")

@@ -1,0 +1,103 @@
+"""Records in the store, their events, and what users add to them."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import Field, JsonValue
+
+from schemas.base import Model, Number, sparse
+from schemas.notice import EventKind, Finding
+from schemas.record import Outcome, Record, Verdict
+
+ReviewAction = Literal["correct", "key_in", "sign_off", "accept", "link", "unlink"]
+
+
+class Price(Model):
+    """One of the user's own prices."""
+
+    isin: str | None = None
+    product: str | None = None
+    date: dt.date
+    price: Number
+    kind: Literal["close", "vwap"] = "close"
+    currency: str | None = None
+
+
+class ReviewRequest(Model):
+    action: ReviewAction
+    comment: str = Field(description="The reason.")
+    revision: int = Field(description="The revision of the record that the reviewer saw.")
+    pointer: str | None = sparse(None, "correct: JSON Pointer into the notice.")
+    value: JsonValue = Field(default=None, description="correct: the value. key_in: the notice.")
+    other_id: str | None = sparse(None, "link: a notice of the event to join.")
+
+
+class Review(ReviewRequest):
+    """One entry of the append-only trail."""
+
+    notice_id: str
+    reviewer: str
+    at: dt.datetime
+    previous: JsonValue = Field(default=None, description="correct: the value before.")
+
+
+class StoredRecord(Record):
+    """One line of `exfactor list --json`: with typed values in, and the verdict in context."""
+
+    id: str = Field(description="Follows from the bytes, so it is the same in every store.")
+    event_id: str | None = None
+    duplicate_of: str | None = sparse(None, "The same notice, in other bytes.")
+    superseded_by: str | None = sparse(None, "The correction or revocation of this notice.")
+    settled_by: str | None = sparse(None, "The notice that gives what this one left to come.")
+    sha256: str
+    paths: list[str] = Field(default_factory=list, description="Where the bytes were seen.")
+    reader_version: str
+    read_verdict: Verdict | None = sparse(None, "The verdict of the file alone.")
+    typed: list[str] = sparse([], "Pointers to typed values; the empty one for a whole notice.")
+    signed: Literal["sign_off", "accept"] | None = sparse(None, "While the signature holds.")
+    reviews: list[Review] = sparse([], "Oldest first.")
+    revision: int = 0
+
+    @property
+    def current(self) -> bool:
+        """It counts: it is neither a second copy nor superseded."""
+        return self.duplicate_of is None and self.superseded_by is None
+
+    @property
+    def needs_person(self) -> bool:
+        trouble = self.alarming or self.outcome == "unreadable"
+        return trouble and self.current and self.signed is None
+
+    @property
+    def open(self) -> bool:
+        """Its factor is still to come."""
+        return self.verdict == "pending" and self.current and self.settled_by is None
+
+
+class Event(Model):
+    """One corporate action on one share: all its notices, at all exchanges."""
+
+    id: str
+    company: str | None = None
+    isin: str | None = None
+    kind: EventKind | None = None
+    ex_date: dt.date | None = None
+    verdict: Verdict | None = Field(default=None, description="The worst of those that count.")
+    revoked: bool = False
+    notices: list[StoredRecord] = Field(default_factory=list, description="In order of issue.")
+    findings: list[Finding] = Field(default_factory=list)
+
+
+class Selection(Model):
+    """The filters of `list`, `report`, `export` and the review desk. All must hold."""
+
+    exchange: str | None = None
+    company: str | None = Field(default=None, description="Part of the name, in any case.")
+    isin: str | None = None
+    product: str | None = None
+    event: EventKind | None = None
+    verdict: Verdict | None = None
+    outcome: Outcome | None = None
+    since: dt.date | None = Field(default=None, description="By ex-date, else date of issue.")
+    until: dt.date | None = None
+    search: str | None = Field(default=None, description="Company, ISIN, product, number or path.")
