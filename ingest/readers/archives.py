@@ -1,0 +1,128 @@
+"""The members of a zip, in memory. Nothing is ever written to a path that a zip names."""
+
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ingest import limits
+from schemas.errors import Unreadable
+
+_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
+_OFFICE_MEMBERS = {"[Content_Types].xml", "META-INF/manifest.xml"}
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
+_JUNK_NAMES = {"thumbs.db", "desktop.ini"}
+_ENCRYPTED = 0x1
+
+
+@dataclass
+class _Allowance:
+    """What an archive, with all that is nested in it, may still unpack."""
+
+    size: int
+    members: int
+
+    def spend(self, entries: list[zipfile.ZipInfo]) -> None:
+        self.members -= len(entries)
+        self.size -= sum(entry.file_size for entry in entries if _fits(entry))
+        if self.members < 0:
+            raise Unreadable(f"the zip has more than the limit of {limits.MAX_ZIP_MEMBERS} files")
+        if self.size < 0:
+            raise Unreadable(
+                f"the zip unpacks to more than the limit of {limits.MAX_ZIP_RATIO} times its size "
+                f"or {limits.MAX_UNPACKED_BYTES // limits.MEGABYTE} MB"
+            )
+
+
+def is_zip(data: bytes) -> bool:
+    """Whether this is an archive of files, even a broken one. An office document is not."""
+    if not data.startswith(_SIGNATURES):
+        return False
+    try:
+        with open_zip(data) as archive:
+            return _OFFICE_MEMBERS.isdisjoint(archive.namelist())
+    except Unreadable:
+        return True
+
+
+def members(data: bytes) -> Iterator[tuple[str, bytes | Unreadable]]:
+    """Each file's name, with its bytes or with why they cannot be had.
+
+    A zip inside is opened too, and gives names like `inner.zip/a.pdf`. Raises `Unreadable` if the
+    archive as a whole is broken or past a limit.
+    """
+    if len(data) > limits.MAX_ZIP_BYTES:
+        raise Unreadable(f"the zip is {limits.too_large(limits.MAX_ZIP_BYTES)}")
+    size = max(len(data) * limits.MAX_ZIP_RATIO, limits.MAX_FILE_BYTES)
+    allowance = _Allowance(min(size, limits.MAX_UNPACKED_BYTES), limits.MAX_ZIP_MEMBERS)
+    yield from _members(data, allowance, depth=1)
+
+
+def open_zip(data: bytes) -> zipfile.ZipFile:
+    try:
+        return zipfile.ZipFile(io.BytesIO(data))
+    except (*_DAMAGE, NotImplementedError) as error:
+        raise Unreadable("the zip is damaged or cut short") from error
+
+
+def unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    """One member's bytes: never more of them than its header declares."""
+    if entry.flag_bits & _ENCRYPTED:
+        raise Unreadable("locked with a password inside the zip")
+    if not _fits(entry):
+        raise Unreadable(limits.too_large())
+    try:
+        with archive.open(entry) as member:
+            return member.read(entry.file_size + 1)
+    except NotImplementedError as error:
+        raise Unreadable("packed by a method that cannot be read: zip it again") from error
+    except _DAMAGE as error:
+        raise Unreadable("damaged inside the zip") from error
+
+
+def _fits(entry: zipfile.ZipInfo) -> bool:
+    nested = entry.filename.lower().endswith(".zip")
+    return entry.file_size <= (limits.MAX_ZIP_BYTES if nested else limits.MAX_FILE_BYTES)
+
+
+def _members(
+    data: bytes, allowance: _Allowance, depth: int
+) -> Iterator[tuple[str, bytes | Unreadable]]:
+    if depth > limits.MAX_ZIP_DEPTH:
+        raise Unreadable(f"zips are nested deeper than the limit of {limits.MAX_ZIP_DEPTH}")
+    with open_zip(data) as archive:
+        entries = [entry for entry in archive.infolist() if not _is_junk(entry.filename)]
+        allowance.spend(entries)
+        for entry in entries:
+            name = safe_name(entry.filename)
+            try:
+                content = unpack(archive, entry)
+                if is_zip(content):
+                    for inner, found in _members(content, allowance, depth + 1):
+                        yield f"{name}/{inner}", found
+                else:
+                    yield name, content
+            except Unreadable as error:
+                if min(allowance.size, allowance.members) < 0:
+                    raise
+                yield name, error
+
+
+def safe_name(name: str) -> str:
+    """A member's name as a label: relative, with forward slashes and no control characters."""
+    printable = "".join(character if character.isprintable() else " " for character in name)
+    steps = printable.replace("\\", "/").split("/")
+    return "/".join(step for step in steps if step not in ("", ".", "..")) or "unnamed"
+
+
+def _is_junk(name: str) -> bool:
+    """A folder's entry, or what macOS, Windows and Office leave beside real files."""
+    *folders, base = name.replace("\\", "/").split("/")
+    return (
+        not base
+        or base.startswith((".", "~$"))
+        or base.lower() in _JUNK_NAMES
+        or "__MACOSX" in folders
+    )

@@ -1,0 +1,38 @@
+"""How every reader writes fractions, subscripts and raised text."""
+
+import re
+
+from ingest import limits
+from schemas.errors import Unreadable
+
+FRACTION_OPEN, FRACTION_BAR, FRACTION_CLOSE = "((", ") / (", "))"
+_FOOTNOTE_MARK = re.compile(r"[(\[]?(?:\d{1,2}(?:, ?\d{1,2})*|[a-z]|[ivx]{1,4}|[*†‡]{1,3})[)\]]?|")
+
+
+def fraction(above: str, below: str) -> str:
+    return f"{FRACTION_OPEN}{above.strip()}{FRACTION_BAR}{below.strip()}{FRACTION_CLOSE}"
+
+
+def subscript(text: str) -> str:
+    return "_" + "_".join(text.split()) if text.strip() else text
+
+
+def raised(text: str) -> str:
+    """Nothing for a footnote mark. Other raised text stays, but never joins a figure."""
+    if _FOOTNOTE_MARK.fullmatch(text.strip()):
+        return ""
+    return " " + text if text[:1].isdigit() else text
+
+
+def power(text: str) -> str:
+    """Raised text in a formula: it may be an exponent, so it is never dropped."""
+    return f"^({text.strip()})"
+
+
+def tidy_formula(text: str) -> str:
+    return " ".join(text.replace("·", "*").split())
+
+
+def check_depth(depth: int) -> None:
+    if depth > limits.MAX_FORMULA_DEPTH:
+        raise Unreadable(f"a formula is nested deeper than the limit of {limits.MAX_FORMULA_DEPTH}")
