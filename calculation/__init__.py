@@ -1,0 +1,5 @@
+"""Exact arithmetic on notices, with no file, clock or database.
+
+`checks.check_notice` gives a notice its verdict, from the printed formula (formula.py), the
+exchange's rule (rules.py) and the published figures (figures.py).
+"""

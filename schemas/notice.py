@@ -101,6 +101,7 @@ class Adjustment(Model):
     underlying: str | None = sparse(None, "Where a notice has several.")
     foreign_terms: dict[Term, Money] = sparse({}, "Terms in another currency; never converted.")
     exchange_rate: Number | None = sparse(None, "As printed, for the foreign terms.")
+    exchange_rate_base: str | None = sparse(None, "The currency of which the rate prices one unit.")
     cash_per_remaining_share: bool = sparse(False, "Cash is paid after a consolidation.")
     formula_text: str | None = sparse(None, "The formula in the notice's own symbols.")
     contract_types: list[ContractType] = sparse([])
