@@ -1,0 +1,91 @@
+"""Files at fsspec URLs, such as `s3://bucket/folder`."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import IO, Any, cast
+
+from ingest import limits
+from ingest.sources import Inaccessible, Source, failing, is_junk, printable, refusal
+from schemas.errors import UserError
+
+_PASSWORD = re.compile(r"(://[^/:@]*):[^/]*@")
+_VERSION_KEYS = ("ETag", "etag", "LastModified", "last_modified", "mtime", "updated")
+
+
+def find_remote(url: str) -> Iterator[Source]:
+    files, root = _connect(url)
+    name = printable(_PASSWORD.sub(r"\1@", url))
+    try:
+        with _asking():
+            entry = files.info(root)
+    except Inaccessible as error:
+        yield failing(name, name, error)
+        return
+    if entry["type"] == "directory":
+        yield from _find_in_folder(files, root.rstrip("/"), name.rstrip("/"), url.rstrip("/"))
+    else:
+        yield _source(files, entry, name, url)
+
+
+def fetch(url: str) -> bytes:
+    files, path = _connect(url)
+    with _asking():
+        return cast(bytes, files.cat_file(path))
+
+
+def _connect(url: str) -> tuple[Any, str]:
+    scheme = url.partition("://")[0]
+    try:
+        import fsspec
+    except ImportError as error:
+        raise UserError(f"{scheme}:// paths need fsspec: install exfactor[cluster]") from error
+    try:
+        return cast(tuple[Any, str], fsspec.url_to_fs(url, use_listings_cache=False))
+    except Exception as error:
+        raise UserError(f"cannot read {scheme}:// paths: {error}") from error
+
+
+@contextmanager
+def _asking() -> Iterator[None]:
+    """Each file system has errors of its own."""
+    try:
+        yield
+    except OSError as error:
+        raise refusal(error) from error
+    except Exception as error:
+        raise Inaccessible(f"cannot be fetched: {error}") from error
+
+
+def _find_in_folder(files: Any, folder: str, name: str, url: str) -> Iterator[Source]:
+    try:
+        with _asking():
+            entries = sorted(files.ls(folder, detail=True), key=lambda entry: entry["name"])
+    except Inaccessible as error:
+        yield failing(name, name, error)
+        return
+    for entry in entries:
+        path = entry["name"].rstrip("/")
+        step = path.rpartition("/")[2]
+        if path == folder or is_junk(step):  # S3 lists the marker of a folder inside it
+            continue
+        if entry["type"] == "directory":
+            yield from _find_in_folder(files, path, f"{name}/{printable(step)}", f"{url}/{step}")
+        else:
+            yield _source(files, entry, f"{name}/{printable(step)}", f"{url}/{step}")
+
+
+def _source(files: Any, entry: dict[str, Any], name: str, url: str) -> Source:
+    size = entry.get("size") or 0
+    version = next((entry[key] for key in _VERSION_KEYS if entry.get(key)), None)
+    fingerprint = f"{size}:{version}" if version else None
+    return Source(name, name, partial(_open, files, entry["name"], size), size, fingerprint, url)
+
+
+def _open(files: Any, path: str, size: int) -> IO[bytes]:
+    with _asking():
+        if 0 < size <= limits.MAX_FILE_BYTES:
+            return io.BytesIO(files.cat_file(path))
+        return cast(IO[bytes], files.open(path, "rb"))  # a large zip is fetched piece by piece

@@ -1,0 +1,128 @@
+"""The child process that reads files for a `Pool`, and the frames that the two exchange.
+
+A request is a pickled `(function, arguments)`. A reply is `(failed, value, retiring)`.
+"""
+
+import contextlib
+import gc
+import os
+import pickle
+import signal
+import struct
+import sys
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import IO, Any
+
+READY = b"exfactor worker ready\n"
+
+_LENGTH = struct.Struct("!Q")
+_PR_SET_PDEATHSIG = 1
+# Libraries keep caches that only grow, so a worker that has become this large makes way.
+_RETIRE_BYTES = 400 << 20
+_RETIRE_JOBS = 50_000
+# A file that asks for more than this fails, before the machine runs out of memory.
+_MEMORY_BYTES = 4 << 30
+
+
+def write_frame(pipe: IO[bytes], frame: bytes) -> None:
+    pipe.write(_LENGTH.pack(len(frame)))
+    pipe.write(frame)
+    pipe.flush()
+
+
+def read_frame(pipe: IO[bytes]) -> bytes | None:
+    """The next frame, or None when the other side has gone."""
+    head = pipe.read(_LENGTH.size)
+    if len(head) < _LENGTH.size:
+        return None
+    (length,) = _LENGTH.unpack(head)
+    frame = pipe.read(length)
+    return frame if len(frame) == length else None
+
+
+def read_to_json(source: str, data: bytes, prices: Mapping[str, Decimal] | None) -> list[str]:
+    """The records of one file, as JSON: it crosses processes faster than pickled models."""
+    from ingest import pipeline
+
+    return [record.model_dump_json() for record in pipeline.process(source, data, prices)]
+
+
+def main(seconds: float) -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    _silence(0, 1)
+    _confine()
+    gc.disable()
+    from ingest import pipeline
+
+    pipeline.warm_up()
+    gc.freeze()
+    gc.enable()
+    _silence(2)  # until here, the parent reads standard error for the cause of a failed start
+    replies.write(READY)
+    replies.flush()
+    _serve(requests, replies, seconds)
+
+
+def _serve(requests: IO[bytes], replies: IO[bytes], seconds: float) -> None:
+    done = 0
+    while (request := read_frame(requests)) is not None:
+        _alarm(2 * seconds + 5)  # the parent keeps the deadline; this ends an orphan that hangs
+        failed, value = _answer(request)
+        _alarm(0)
+        done += 1
+        retiring = done >= _RETIRE_JOBS or _resident_bytes() > _RETIRE_BYTES
+        try:
+            reply = pickle.dumps((failed, value, retiring))
+        except Exception:
+            reply = pickle.dumps((True, RuntimeError(f"cannot hand back {value!r}"), retiring))
+        write_frame(replies, reply)
+        if retiring:
+            return
+
+
+def _answer(request: bytes) -> tuple[bool, Any]:
+    try:
+        function, arguments = pickle.loads(request)
+        return False, function(*arguments)
+    except Exception as error:
+        return True, error
+
+
+def _silence(*descriptors: int) -> None:
+    """What a library prints must reach neither the frames nor the user's terminal."""
+    null = os.open(os.devnull, os.O_RDWR)
+    for descriptor in descriptors:
+        os.dup2(null, descriptor)
+    os.close(null)
+
+
+def _confine() -> None:
+    """Die with the parent, leave no core file, and take only so much memory."""
+    if sys.platform != "linux":
+        return
+    import ctypes
+    import resource
+
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with contextlib.suppress(ValueError):  # the user's own limit is lower
+        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
+
+
+def _alarm(seconds: float) -> None:
+    if sys.platform != "win32":
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+
+
+def _resident_bytes() -> int:
+    try:
+        with open("/proc/self/statm", "rb") as status:
+            return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        return 0
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]))
+    os._exit(0)  # taking the libraries down in order is slow, and there is nothing to save
