@@ -1,0 +1,1 @@
+"""Invented notices, and the factory that writes them. Not part of the package."""
