@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from exfactor.commands import check, schema
+from exfactor.commands import check, ingest, reprocess, schema, watch
 from schemas.errors import UserError
 
 # Plain help: Rich's takes longer to import than all the rest of `--help`.
@@ -16,6 +16,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command("check")(check.run)
+app.command("ingest")(ingest.run)
+app.command("watch")(watch.run)
+app.command("reprocess")(reprocess.run)
 app.command("schema")(schema.run)
 
 

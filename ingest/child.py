@@ -26,10 +26,10 @@ _THREAD_SETTINGS = (
 class Child:
     """A fresh interpreter, never a fork. On Linux it dies with the thread that made it."""
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, seconds: float, warm: bool) -> None:
         self._process = subprocess.Popen(
             # -P: the current folder may hold a `store` or `reports` of the user's own.
-            [sys.executable, "-P", "-m", "ingest.worker", str(seconds)],
+            [sys.executable, "-P", "-m", "ingest.worker", str(seconds), "warm" if warm else "cold"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

@@ -6,16 +6,17 @@ its own libraries.
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self, TypeVar
 
 from ingest import limits
 from ingest.child import Child, describe_exit
@@ -31,6 +32,7 @@ T = TypeVar("T")
 BYTES_IN_FLIGHT = 64 << 20
 
 _AHEAD = 8  # files that a worker may hold while there are plenty for all
+_FILES_FOR_A_WORKER = 24  # fewer are read sooner than another worker starts
 _START_SECONDS = 300
 _START_TRIES = 3
 _PATIENCE_SECONDS = 0.5  # a job that has waited this long for a busy worker gets a new one
@@ -42,6 +44,24 @@ _KILLS = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
 
 class WorkerError(UserError):
     """Workers cannot be had. It says nothing about any file."""
+
+
+class Reader(Protocol):
+    """Where files are read: a `Pool`, or a `Cluster` of them."""
+
+    @property
+    def capacity(self) -> int: ...
+
+    def read(self, source: str, data: bytes) -> Future[list[str]]: ...
+
+    def fetch(self, source: Source) -> Future[Fetched]: ...
+
+
+class Fetched(NamedTuple):
+    """A file from a URL, and its reading if the same trip gave one."""
+
+    data: bytes
+    lines: list[str] | None = None
 
 
 @dataclass(slots=True)
@@ -69,19 +89,26 @@ def cores() -> int:
 
 
 class Pool:
-    """Up to `workers` processes, started as work asks for them. Safe to share between threads."""
+    """Up to `workers` processes, started as work asks for them. Safe to share between threads.
 
-    def __init__(self, workers: int | None = None, seconds: float | None = None) -> None:
+    `seconds` is the deadline of each job. A `warm` worker loads the pipeline before its first job.
+    """
+
+    def __init__(
+        self, workers: int | None = None, seconds: float | None = None, warm: bool = True
+    ) -> None:
         if workers is not None and workers < 1:
             raise UserError(f"the number of workers must be at least 1, not {workers}")
         self.workers = workers or cores()
         self._seconds = seconds or limits.SECONDS_PER_FILE
+        self._warm = warm
         self._changed = threading.Condition()
         self._waiting: deque[_Job] = deque()
         self._lanes: list[_Lane] = []
         self._threads: list[threading.Thread] = []
         self._most_lanes = self.workers
         self._closed = threading.Event()
+        self._downloads = ThreadPoolExecutor(16, "exfactor-fetch")
 
     def __enter__(self) -> Self:
         return self
@@ -100,6 +127,10 @@ class Pool:
             while len(self._lanes) < min(workers, self.workers):
                 self._add_lane()
 
+    def start_for(self, files: int) -> None:
+        """Start as many workers as are worth their start-up for this many files."""
+        self.start(math.ceil(files / _FILES_FOR_A_WORKER))
+
     def submit(self, function: Callable[..., T], *arguments: Any) -> Future[T]:
         """Run an importable function in a worker. If it hangs or crashes: `Unreadable`."""
         job = _Job(pickle.dumps((function, arguments)))
@@ -109,7 +140,7 @@ class Pool:
                 raise WorkerError("the workers have been stopped")
             self._waiting.append(job)
             lanes = len(self._lanes)
-            if lanes < self._most_lanes and len(self._waiting) > 2 * _AHEAD * lanes:
+            if lanes < self._most_lanes and len(self._waiting) > _FILES_FOR_A_WORKER * lanes:
                 self._add_lane()
             self._changed.notify()
         return job.future
@@ -122,6 +153,9 @@ class Pool:
     ) -> Future[list[str]]:
         """Begin to read a file that is no zip. `records_of` gives the result."""
         return self.submit(read_to_json, source, data, prices and dict(prices))
+
+    def fetch(self, source: Source) -> Future[Fetched]:
+        return self._downloads.submit(lambda: Fetched(source.read()))
 
     def process(
         self, source: str, data: bytes, prices: Mapping[str, Decimal] | None = None
@@ -136,6 +170,7 @@ class Pool:
                 if lane.child:
                     lane.child.kill()
             self._changed.notify_all()
+        self._downloads.shutdown(wait=False, cancel_futures=True)
         for thread in self._threads:
             thread.join()
         self._fail_waiting("the workers have been stopped")
@@ -184,7 +219,7 @@ class Pool:
                     raise WorkerError("the workers have been stopped")
                 lane.starting, lane.overdue, lane.since = True, False, time.monotonic()
                 try:
-                    lane.child = child = Child(self._seconds)
+                    lane.child = child = Child(self._seconds, self._warm)
                 except OSError as error:
                     raise WorkerError(f"cannot start a worker process: {error}") from error
             if child.wait_until_ready():
@@ -264,10 +299,13 @@ def unreadable(source: str, why: object) -> Record:
     return Record(source=source, outcome="unreadable", reason=str(why))
 
 
-def failed(error: Unreadable) -> Future[list[str]]:
-    """The reading of a file whose bytes could not be had."""
+def known_reading(result: list[str] | Unreadable) -> Future[list[str]]:
+    """A reading that needs no worker: it was done elsewhere, or there are no bytes."""
     future: Future[list[str]] = Future()
-    future.set_exception(error)
+    if isinstance(result, Unreadable):
+        future.set_exception(result)
+    else:
+        future.set_result(result)
     return future
 
 
@@ -302,7 +340,7 @@ def read_all(
                 readings.append((source.name, len(data), pool.read(source.name, data, prices)))
                 held += len(data)
             except Unreadable as error:
-                readings.append((source.name, 0, failed(error)))
+                readings.append((source.name, 0, known_reading(error)))
             while readings and (
                 readings[0][2].done() or len(readings) >= pool.capacity or held > BYTES_IN_FLIGHT
             ):

@@ -8,7 +8,7 @@ from functools import partial
 from typing import IO, Any, cast
 
 from ingest import limits
-from ingest.sources import Inaccessible, Source, failing, is_junk, printable, refusal
+from ingest.sources import Inaccessible, Source, is_junk, not_found, printable, refusal
 from schemas.errors import UserError
 
 _PASSWORD = re.compile(r"(://[^/:@]*):[^/]*@")
@@ -22,7 +22,7 @@ def find_remote(url: str) -> Iterator[Source]:
         with _asking():
             entry = files.info(root)
     except Inaccessible as error:
-        yield failing(name, name, error)
+        yield not_found(name, name, error)
         return
     if entry["type"] == "directory":
         yield from _find_in_folder(files, root.rstrip("/"), name.rstrip("/"), url.rstrip("/"))
@@ -64,7 +64,7 @@ def _find_in_folder(files: Any, folder: str, name: str, url: str) -> Iterator[So
         with _asking():
             entries = sorted(files.ls(folder, detail=True), key=lambda entry: entry["name"])
     except Inaccessible as error:
-        yield failing(name, name, error)
+        yield not_found(name, name, error)
         return
     for entry in entries:
         path = entry["name"].rstrip("/")
@@ -81,7 +81,8 @@ def _source(files: Any, entry: dict[str, Any], name: str, url: str) -> Source:
     size = entry.get("size") or 0
     version = next((entry[key] for key in _VERSION_KEYS if entry.get(key)), None)
     fingerprint = f"{size}:{version}" if version else None
-    return Source(name, name, partial(_open, files, entry["name"], size), size, fingerprint, url)
+    opener = partial(_open, files, entry["name"], size)
+    return Source(name, name, opener, size, fingerprint, url, remote=True)
 
 
 def _open(files: Any, path: str, size: int) -> IO[bytes]:

@@ -34,8 +34,12 @@ class Inaccessible(Unreadable):
     """The system would not give the bytes. Another time it may."""
 
 
+class Busy(Inaccessible):
+    """Another program holds the file."""
+
+
 class Missing(Inaccessible):
-    """There is nothing at the path."""
+    """No file was found at the path, so there is none for the store to record."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +49,8 @@ class Source:
     open: Callable[[], IO[bytes]]
     size: int = 0
     fingerprint: str | None = None  # changes when the file does
-    url: str | None = None  # where another machine can fetch it
+    path: str | None = None  # what `find` takes to find it again; None if it is in hand
+    remote: bool = False  # `path` is a URL, which another machine can fetch too
 
     def read(self) -> bytes:
         try:
@@ -64,7 +69,7 @@ def walk(paths: Iterable[str | os.PathLike[str]]) -> Iterator[Source]:
 
 def of_bytes(name: str, data: bytes) -> Iterator[Source]:
     """`walk` for bytes in hand."""
-    return unpack(_holding(printable(name), printable(name), data))
+    return unpack(holding(printable(name), printable(name), data))
 
 
 def find(paths: Iterable[str | os.PathLike[str]], ignore: Ignore | None = None) -> Iterator[Source]:
@@ -90,7 +95,7 @@ def unpack(source: Source) -> Iterator[Source]:
             if zipped:
                 yield from _members(source, archives.members(file.read()))
             else:
-                yield _holding(source.name, source.location, _read(file, source.size))
+                yield holding(source.name, source.location, _read(file, source.size))
     except OSError as error:
         yield failing(source.name, source.location, refusal(error))
     except Unreadable as error:
@@ -104,11 +109,25 @@ def failing(name: str, location: str, error: Unreadable) -> Source:
     return Source(name, location, refuse)
 
 
+def not_found(name: str, location: str, why: object) -> Source:
+    return failing(printable(name), printable(location), Missing(str(why)))
+
+
 def refusal(error: OSError) -> Inaccessible:
     if isinstance(error, FileNotFoundError | NotADirectoryError):
         return Missing("no such file or folder")
     cause = error.strerror or str(error)
-    return Inaccessible(f"cannot be opened: {cause[:1].lower()}{cause[1:]}")
+    kind = Busy if error.errno in (errno.EBUSY, errno.ETXTBSY, errno.EAGAIN) else Inaccessible
+    return kind(f"cannot be opened: {cause[:1].lower()}{cause[1:]}")
+
+
+def own_files(db: str, report: str | None = None) -> Ignore:
+    """What we write ourselves, which may lie among the notices."""
+    path = re.sub(r"^sqlite[^:]*:///([^?]*).*", r"\1", db)
+    own = [] if is_url(path) else [os.path.expanduser(path)]
+    own = [name for path in own for name in (path, os.path.realpath(path))]
+    own = [path + ending for path in own for ending in ("", "-wal", "-shm", "-journal")]
+    return frozenset(map(_location, [*own, report] if report else own)).__contains__
 
 
 def is_url(path: str) -> bool:
@@ -130,7 +149,7 @@ def printable(path: str) -> str:
     return raw.decode(errors="backslashreplace").replace("\0", r"\x00")
 
 
-def _holding(name: str, location: str, data: bytes) -> Source:
+def holding(name: str, location: str, data: bytes) -> Source:
     return Source(name, location, partial(io.BytesIO, data), len(data))
 
 
@@ -147,7 +166,7 @@ def _members(zip: Source, members: Iterable[tuple[str, bytes | Unreadable]]) -> 
         seen.add(unique)
         name, location = f"{zip.name}/{unique}", f"{zip.location}/{unique}"
         if isinstance(content, bytes):
-            yield _holding(name, location, content)
+            yield holding(name, location, content)
         else:
             yield failing(name, location, content)
     if not seen:
@@ -181,11 +200,11 @@ def _file(path: str, location: str, status: os.stat_result) -> Source:
     # The change time tells a replacement that kept size and modification time, as `cp -p` may.
     fingerprint = f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
     opener = partial(_open, location)
-    return Source(printable(path), printable(location), opener, status.st_size, fingerprint)
+    return Source(printable(path), printable(location), opener, status.st_size, fingerprint, path)
 
 
-def _refused(path: str, error: Unreadable) -> Source:
-    return failing(printable(path), printable(os.path.abspath(path)), error)
+def _refused(path: str, why: object) -> Source:
+    return not_found(path, os.path.abspath(path), why)
 
 
 def _find_local(path: str, ignore: Ignore) -> Iterator[Source]:
@@ -200,11 +219,14 @@ def _find_local(path: str, ignore: Ignore) -> Iterator[Source]:
     elif stat.S_ISFIFO(status.st_mode):
         yield replace(_file(path, os.path.abspath(path), status), fingerprint=None)
     elif not stat.S_ISREG(status.st_mode):
-        yield _refused(path, Missing("not a file or a folder"))
-    else:
-        folder, name = os.path.split(path)
-        if not ignore(location := os.path.join(os.path.realpath(folder), name)):
-            yield _file(path, location, status)
+        yield _refused(path, "not a file or a folder")
+    elif not ignore(location := _location(path)):
+        yield _file(path, location, status)
+
+
+def _location(path: str) -> str:
+    folder, name = os.path.split(path)
+    return os.path.join(os.path.realpath(folder), name)
 
 
 def _find_in_folder(root: str, ignore: Ignore) -> Iterator[Source]:
@@ -232,7 +254,7 @@ def _find_in_folder(root: str, ignore: Ignore) -> Iterator[Source]:
                 if error.errno not in (errno.ENOENT, errno.ELOOP):
                     yield _refused(path, refusal(error))
                 elif os.path.islink(location):
-                    yield _refused(path, Inaccessible("a link that leads nowhere"))
+                    yield _refused(path, "a link that leads nowhere")
                 continue
             if stat.S_ISDIR(status.st_mode):
                 subfolders.append(path)

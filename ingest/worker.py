@@ -48,14 +48,15 @@ def read_to_json(source: str, data: bytes, prices: Mapping[str, Decimal] | None)
     return [record.model_dump_json() for record in pipeline.process(source, data, prices)]
 
 
-def main(seconds: float) -> None:
+def main(seconds: float, warm: bool) -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _silence(0, 1)
     _confine()
     gc.disable()
-    from ingest import pipeline
+    if warm:
+        from ingest import pipeline
 
-    pipeline.warm_up()
+        pipeline.warm_up()
     gc.freeze()
     gc.enable()
     _silence(2)  # until here, the parent reads standard error for the cause of a failed start
@@ -124,5 +125,5 @@ def _resident_bytes() -> int:
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]))
+    main(float(sys.argv[1]), sys.argv[2] == "warm")
     os._exit(0)  # taking the libraries down in order is slow, and there is nothing to save

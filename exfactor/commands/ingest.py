@@ -1,0 +1,44 @@
+"""`exfactor ingest`"""
+
+import os
+import time
+from typing import Annotated
+
+import typer
+
+from exfactor.commands import running
+from exfactor.commands.options import DEFAULT_DB, Db
+
+
+def run(
+    paths: Annotated[
+        list[str],
+        typer.Argument(metavar="PATH...", help="Files, folders, zips, or URLs such as s3://."),
+    ],
+    db: Db = DEFAULT_DB,
+    workers: running.Workers = None,
+    scheduler: running.Scheduler = None,
+) -> None:
+    """Read notices in bulk into the store. What is stored already is skipped."""
+    from itertools import islice
+
+    from exfactor import run_display
+    from ingest import bulk, sources
+    from ingest.pool import Pool
+
+    started = time.monotonic()
+    run_display.start_log()
+    advice = "What was stored is kept: run it again to go on."
+    with running.interruptible(advice), running.reader(workers, scheduler) as reader:
+        if isinstance(reader, Pool) and not sources.is_url(db) and not os.path.exists(db):
+            # A new store knows no file, so workers can load while it is being made.
+            local = sources.find(path for path in paths if not sources.is_url(path))
+            reader.start_for(sum(1 for _ in islice(local, reader.capacity)))
+        from ingest.ledger import Ledger
+
+        ignore = sources.own_files(db)
+        with Ledger.open(db) as ledger:
+            with run_display.Meter(lambda: sum(1 for _ in sources.find(paths, ignore))) as meter:
+                tally = bulk.ingest(ledger, reader, sources.find(paths, ignore), meter.note)
+            run_display.print_tally(ledger, tally, time.monotonic() - started)
+    raise typer.Exit(tally.exit_status)

@@ -1,0 +1,43 @@
+"""`exfactor reprocess`"""
+
+from typing import Annotated
+
+import typer
+
+from exfactor.commands import running
+from exfactor.commands.options import DEFAULT_DB, Db
+
+
+def run(
+    db: Db = DEFAULT_DB,
+    workers: running.Workers = None,
+    scheduler: running.Scheduler = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="One line for each change: before and after.")
+    ] = False,
+) -> None:
+    """Read the stored originals again, and print what changed."""
+    from ingest.ledger import Ledger
+
+    from exfactor import run_changes, run_display
+    from ingest import bulk
+
+    run_display.start_log()
+    files, changed = 0, set()
+    with (
+        running.interruptible("The changes shown are stored."),
+        Ledger.open(db, create=False) as ledger,
+        running.reader(workers, scheduler) as reader,
+        run_display.Meter(ledger.count_originals) as meter,
+    ):
+        for batch in bulk.reprocess(ledger, reader):
+            files += batch.files
+            meter.advance(batch.files)
+            for change in batch.changes:
+                changed.add(run_changes.subject(change).id)
+                meter.print(run_changes.as_json(change) if as_json else run_changes.as_text(change))
+    summary = (
+        f"{run_display.counted(files, 'file')} read again: "
+        f"{run_display.counted(len(changed), 'record') if changed else 'nothing'} changed."
+    )
+    typer.echo(summary, err=as_json)

@@ -1,0 +1,58 @@
+"""What `ingest`, `watch` and `reprocess` share: their options, workers, log and signals."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    from ingest.cluster import Cluster
+    from ingest.pool import Pool
+
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        "--workers", min=1, metavar="N", help="Processes that read.  [default: one for each core]"
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler", metavar="ADDRESS", help="Read on a Dask cluster, such as tcp://HOST:8786."
+    ),
+]
+
+
+def reader(workers: int | None, scheduler: str | None) -> "Pool | Cluster":
+    if scheduler is None:
+        from ingest.pool import Pool
+
+        return Pool(workers)
+    if workers is not None:
+        raise typer.BadParameter("a cluster brings its own workers", param_hint="--workers")
+    from ingest.cluster import Cluster
+
+    return Cluster(scheduler)
+
+
+@contextmanager
+def interruptible(advice: str) -> Iterator[None]:
+    """End on Ctrl-C or SIGTERM with one line, and the exit status that shells expect."""
+    status = 128 + signal.SIGINT
+
+    def terminate(number: int, _: object) -> NoReturn:
+        nonlocal status
+        status = 128 + number
+        raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    except KeyboardInterrupt:
+        print(f"exfactor: interrupted. {advice}", file=sys.stderr)
+        raise typer.Exit(status) from None
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,139 @@
+"""Bulk runs: many files into the store, and the stored originals read again."""
+
+from __future__ import annotations
+
+import queue
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
+
+from ingest.intake import BATCH, Intake, Progress
+from ingest.ledger_types import Change, Original, ReadFile
+from ingest.pool import BYTES_IN_FLIGHT, Reader, records_of
+from ingest.sources import Missing, Source, holding, printable
+
+if TYPE_CHECKING:
+    from ingest.ledger import Ledger
+    from schemas.stored import StoredRecord
+
+_EXAMPLES = 20
+_URGENCY = ("mismatch", "needs_review", "unsupported", "unreadable")
+
+
+@dataclass
+class Tally:
+    """A run in figures, with the verdicts as the store has them at its end."""
+
+    new: int = 0  # files
+    known: int = 0
+    missing: list[tuple[str, str]] = field(default_factory=list)  # path and cause
+    # Records, by outcome and verdict. The same bytes count once.
+    counts: Counter[tuple[str, str | None]] = field(default_factory=Counter)
+    needing_person: Counter[str] = field(default_factory=Counter)  # by verdict, else outcome
+    examples: list[str] = field(default_factory=list)  # ids of the worst of these
+
+    @property
+    def found_notice(self) -> bool:
+        return any(outcome in ("read", "unsupported") for outcome, _ in self.counts)
+
+    @property
+    def exit_status(self) -> int:
+        if self.needing_person.keys() - {"unreadable"}:
+            return 1
+        return 3 if self.needing_person or self.missing or not self.found_notice else 0
+
+
+class Reprocessed(NamedTuple):
+    files: int
+    changes: list[Change]
+
+
+def ingest(
+    ledger: Ledger,
+    reader: Reader,
+    sources: Iterable[Source],
+    on_progress: Callable[[Progress], None] = lambda _: None,
+) -> Tally:
+    tally = Tally()
+    hashes: set[bytes] = set()
+    for progress in _steps(ledger, reader, sources):
+        hashes.update(map(bytes.fromhex, _hashes(progress)))
+        tally.new += len(progress.new)
+        tally.known += len(progress.known) + len(progress.unchanged)
+        tally.missing += [
+            (source.name, str(error))
+            for source, error in progress.finished
+            if isinstance(error, Missing)
+        ]
+        on_progress(progress)
+    _count_verdicts(ledger, hashes, tally)
+    return tally
+
+
+def ingest_bytes(ledger: Ledger, pool: Reader, name: str, data: bytes) -> list[StoredRecord]:
+    """Store one upload, which may be a zip. Gives its records, new or not."""
+    name = printable(name)
+    steps = _steps(ledger, pool, [holding(name, name, data)], seconds=0.02)
+    hashes = [sha256 for progress in steps for sha256 in _hashes(progress)]
+    return ledger.records_of(list(dict.fromkeys(hashes)))
+
+
+def reprocess(ledger: Ledger, reader: Reader) -> Iterator[Reprocessed]:
+    """Read every stored original again. Each batch is stored before it is given."""
+    arrivals: queue.SimpleQueue[tuple[Original, Future[list[str]]]] = queue.SimpleQueue()
+    held = held_bytes = 0
+
+    def start(original: Original) -> None:
+        reading = reader.read(original.path, original.data)
+        reading.add_done_callback(lambda done: arrivals.put((original, done)))
+
+    def store_batch() -> Reprocessed:
+        nonlocal held, held_bytes
+        batch = [arrivals.get() for _ in range(min(BATCH, (held + 1) // 2))]
+        held -= len(batch)
+        held_bytes -= sum(len(original.data) for original, _ in batch)
+        files = [ReadFile(o.path, o.data, records_of(o.path, reading)) for o, reading in batch]
+        return Reprocessed(len(files), ledger.replace(files))
+
+    for original in ledger.originals():
+        start(original)
+        held += 1
+        held_bytes += len(original.data)
+        while held >= reader.capacity + BATCH or held_bytes > BYTES_IN_FLIGHT:
+            yield store_batch()
+    while held:
+        yield store_batch()
+
+
+def _steps(
+    ledger: Ledger, reader: Reader, sources: Iterable[Source], seconds: float = 0.05
+) -> Iterator[Progress]:
+    intake = Intake(ledger, reader)
+    intake.feed(sources)
+    while intake.busy:
+        yield intake.step(seconds)
+
+
+def _hashes(progress: Progress) -> list[str]:
+    return [*progress.new, *(sighting.sha256 for sighting in progress.known), *progress.unchanged]
+
+
+def _count_verdicts(ledger: Ledger, hashes: set[bytes], tally: Tally) -> None:
+    """Only at the end are they known: a later notice can change the verdict of an earlier one."""
+    worst: list[tuple[int, str]] = []
+    remaining = iter(hashes)
+    while chunk := [digest.hex() for digest in islice(remaining, 2000)]:
+        for summaries in ledger.summaries(chunk).values():
+            for summary in summaries:
+                tally.counts[summary.outcome, summary.verdict] += 1
+                trouble = summary.verdict or summary.outcome
+                # A second copy of a wrong notice is not in the queue, but it is still wrong.
+                stands = not summary.superseded and not summary.signed
+                if trouble in _URGENCY and stands:
+                    tally.needing_person[trouble] += 1
+                    worst.append((_URGENCY.index(trouble), summary.id))
+        worst = sorted(worst)[:_EXAMPLES]
+    tally.examples = [id for _, id in worst]

@@ -1,0 +1,119 @@
+"""One message for each record that needs a person, to Apprise URLs.
+
+Messages wait in the store's outbox, written in the transaction that stores the record, until they
+have been delivered. Each URL has a thread of its own, so none holds up another, or the reading.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import threading
+from collections import Counter
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from ingest.watch import Outage
+from schemas.errors import UserError
+from store.errors import StoreUnavailable
+
+if TYPE_CHECKING:
+    from ingest.ledger import Ledger
+    from schemas.stored import StoredRecord
+
+log = logging.getLogger("exfactor.notify")
+
+Unsettled = Callable[[], frozenset[str] | None]
+
+_LOOK_SECONDS = 0.5
+_LONGEST_PAUSE_SECONDS = 60.0
+_MOST_FINDINGS = 5
+_LONGEST_LINE = 500
+# Chat services act on markup even in plain text: `<!channel>`, `@everyone`, `[a](link)`.
+_DISARMED = str.maketrans({"<": "‹", ">": "›", "@": "＠", "[": "(", "]": ")", "`": "'"})
+
+
+class Channel:
+    """One Apprise URL. It holds secrets, so neither the store nor the log ever sees it."""
+
+    def __init__(self, url: str, number: int = 1) -> None:
+        import apprise
+
+        logging.getLogger("apprise").disabled = True
+        self.key = hashlib.sha256(url.encode()).hexdigest()[:16]
+        self.name = f"--notify {number} ({url.partition('://')[0][:12]})" if "://" in url else ""
+        self._service = apprise.Apprise()
+        if not self._service.add(url):
+            raise UserError(
+                f"{self.name or f'--notify {number}'} is not an Apprise URL. Write, for example, "
+                "json://HOST/PATH for a webhook, or mailtos://USER:PASSWORD@HOST for mail"
+            )
+        self._delivered: set[str] = set()  # and not yet struck off in the store
+        self._failures: Counter[str] = Counter()
+
+    def serve(self, ledger: Ledger, unsettled: Unsettled, stop: threading.Event) -> None:
+        """Deliver until `stop`. Nothing is said of a file that may be half written."""
+        outage = Outage(stop, _LONGEST_PAUSE_SECONDS)
+        while not stop.wait(_LOOK_SECONDS):
+            try:
+                for record in self._due(ledger, unsettled):
+                    if stop.is_set():
+                        return
+                    if not self._deliver(ledger, record):
+                        outage.sit_out(f"{self.name}: a message was not delivered")
+                        break
+                    outage.end(f"{self.name}: messages are delivered again")
+            except StoreUnavailable:
+                stop.wait(2)  # the reading says so, if it is held up
+
+    def _due(self, ledger: Ledger, unsettled: Unsettled) -> list[StoredRecord]:
+        before = unsettled()
+        records = [message.record for message in ledger.outbox([self.key])]
+        after = unsettled()
+        if before is None or after is None:
+            return []
+        due = [r for r in records if any(p not in before and p not in after for p in _paths(r))]
+        # A message that the service refuses each time must not hold up the others.
+        return sorted(due, key=lambda record: self._failures[record.id])
+
+    def _deliver(self, ledger: Ledger, record: StoredRecord) -> bool:
+        if record.id not in self._delivered:
+            title, body = message(record)
+            kind = "failure" if record.verdict == "mismatch" else "warning"
+            if not self._service.notify(body, title, notify_type=kind, body_format="text"):
+                self._failures[record.id] += 1
+                return False
+            self._delivered.add(record.id)
+        ledger.sent(self.key, record.id)
+        self._delivered.discard(record.id)
+        del self._failures[record.id]
+        return True
+
+
+def _paths(record: StoredRecord) -> list[str]:
+    return record.paths or [record.source]
+
+
+def message(record: StoredRecord) -> tuple[str, str]:
+    """Title and body, in plain text."""
+    notice = record.notice
+    subject = (notice and notice.company) or record.source.rpartition("/")[2]
+    lines = [f"{record.verdict or record.outcome}: {record.source}"]
+    if record.part:
+        lines.append(f"Attachment: {record.part}")
+    if notice:
+        ex_date = notice.ex_date and f"ex-date {notice.ex_date}"
+        facts = (notice.exchange, notice.number, notice.company, notice.event, ex_date)
+        lines.append(", ".join(filter(None, facts)))
+    errors = [finding.message for finding in record.findings if finding.severity == "error"]
+    lines += filter(None, [record.reason, *errors[:_MOST_FINDINGS]])
+    if len(errors) > _MOST_FINDINGS:
+        lines.append(f"and {len(errors) - _MOST_FINDINGS} more")
+    lines.append(f"id {record.id}")
+    title = f"exfactor {record.verdict or record.outcome}: {subject}"
+    return _plain(title), "\n".join(map(_plain, lines))
+
+
+def _plain(line: str) -> str:
+    text = "".join(character if character.isprintable() else " " for character in line)
+    return text[:_LONGEST_LINE].translate(_DISARMED)

@@ -1,0 +1,73 @@
+"""The watched folder: what is there, then whatever arrives, until told to stop."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from ingest.intake import Intake, Progress
+from ingest.pool import Reader
+from ingest.watch_folder import Folder
+from store.errors import StoreUnavailable
+
+if TYPE_CHECKING:
+    from ingest.ledger import Ledger
+
+log = logging.getLogger("exfactor.watch")
+
+_TICK_SECONDS = 0.1
+_LONGEST_PAUSE_SECONDS = 10.0
+
+
+class Outage:
+    """Pauses that grow while something keeps failing, and one log line for each cause."""
+
+    def __init__(self, stop: threading.Event, longest: float = _LONGEST_PAUSE_SECONDS) -> None:
+        self._stop, self._longest = stop, longest
+        self._pause = 0.0
+        self._cause: str | None = None
+
+    def sit_out(self, cause: str) -> None:
+        if cause != self._cause:
+            log.warning("%s; trying again", cause.rstrip("."))
+        self._cause = cause
+        self._pause = min(self._longest, max(0.5, 2 * self._pause))
+        self._stop.wait(self._pause)
+
+    def end(self, news: str) -> None:
+        if self._cause is not None:
+            log.info("%s", news)
+        self._pause, self._cause = 0.0, None
+
+
+def watch(
+    ledger: Ledger,
+    reader: Reader,
+    folder: Folder,
+    stop: threading.Event,
+    on_progress: Callable[[Progress], None],
+    channels: Sequence[str] = (),
+) -> None:
+    """Files that are in flight at `stop` are left for the next start."""
+    intake = Intake(ledger, reader, channels)
+    outage = Outage(stop)
+    while not stop.is_set():
+        if ready := folder.ready():
+            intake.feed(ready)
+        if not intake.busy:
+            stop.wait(_TICK_SECONDS)
+            continue
+        try:
+            progress = intake.step(_TICK_SECONDS / 2)
+        except StoreUnavailable as error:
+            folder.abandon()
+            intake = Intake(ledger, reader, channels)
+            outage.sit_out(str(error))
+            continue
+        if progress.new or progress.known:
+            outage.end("the store works again")
+        for source, fault in progress.finished:
+            folder.finished(source, fault)
+        on_progress(progress)
