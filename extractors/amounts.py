@@ -1,0 +1,112 @@
+"""Numbers and amounts of money, with decimal points and commas mixed."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from extractors.patterns import Before, Pattern
+from extractors.text import Found, Span, Text
+from schemas.validation import CURRENCIES
+
+NUMBER = r"(?<![\w.,])[0-9]{1,15}(?:[.,'’][0-9]{1,15}){0,4}(?![0-9]|[.,][0-9])"
+
+_NAMES = {
+    "€": "EUR",
+    "euro": "EUR",
+    "euros": "EUR",
+    "£": "GBP",
+    "pound": "GBP",
+    "pounds": "GBP",
+    "$": "USD",
+    "us$": "USD",
+    "us dollar": "USD",
+    "us dollars": "USD",
+    "us-dollar": "USD",
+    "pence": "GBX",
+    "uk pence": "GBX",
+    "gb pence": "GBX",
+    "kronor": "SEK",
+    "swedish kronor": "SEK",
+    "swiss francs": "CHF",
+    "schweizer franken": "CHF",
+}
+_HUNDREDTHS = {"euro cents": "EUR", "eurocents": "EUR", "us cents": "USD", "öre": "SEK"}
+_SIGNS = sorted([*_NAMES, *_HUNDREDTHS, *map(str.lower, CURRENCIES - {"TRY"})], key=len)[::-1]
+CURRENCY = "(?:" + "|".join(sign.replace("$", r"\$") for sign in _SIGNS) + ")"
+
+_DIGITS = Pattern(r"[0-9]+(?:[.,'’][0-9]+)*")
+_SIGN_BEFORE = Before(rf"(?<!\p{{L}})({CURRENCY})\.? ?")
+_SIGN_AFTER = Pattern(rf" ?({CURRENCY})(?!\p{{L}}|/\p{{L}}{{3}}\b)|(p)\b")
+_NEXT_NUMBER = Pattern(r" ?[0-9]")
+_TOTAL = Pattern(r" ?(?:millions?|billions?|mio|mrd|milj\w+|millionen|milliarden|bn|mn|m)\b")
+_SPACED_THOUSANDS = Pattern(r"(?: [0-9]{3})+(?:[.,][0-9]+)?(?![0-9])")
+_GROUPED = Pattern(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+_PLAIN = Pattern(r"[0-9]{1,15}(?:[.,][0-9]{1,15})?")
+_AMBIGUOUS = Pattern(r"[1-9][0-9]{0,2},[0-9]{3}")
+_DECIMAL_COMMA = Pattern(r",(?<=[0-9],)(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")
+
+
+class Amount(NamedTuple):
+    value: Decimal
+    currency: str | None = None
+    total: bool = False  # millions, so not per share
+    ambiguous: bool = False  # 1,234
+
+
+def number(digits: str, context: str = "") -> Decimal | None:
+    """A comma before three digits is decimal only where the context has other decimal commas."""
+    if _AMBIGUOUS.fullmatch(digits):
+        decimal = not digits.endswith("000") and _DECIMAL_COMMA.search(context)
+        return Decimal(digits.replace(",", "." if decimal else ""))
+    if _PLAIN.fullmatch(digits):
+        return Decimal(digits.replace(",", "."))
+    if len(digits) <= 30 and (grouped := _GROUPED.fullmatch(digits)):
+        return Decimal(digits.replace(grouped[1], "").replace(",", "."))
+    return None
+
+
+def currency_of(sign: str) -> str:
+    """The code for a sign or name, as printed: GBp is pence, and GBP is pounds."""
+    low = sign.lower()
+    if sign in ("GBp", "p"):
+        return "GBX"
+    return _NAMES.get(low) or _HUNDREDTHS.get(low) or sign.upper()
+
+
+def amounts(text: Text, span: Span) -> list[Found[Amount]]:
+    """Every number that is still to be understood, with the currency beside it."""
+    found: list[Found[Amount]] = []
+    for match in _DIGITS.finditer(text.rest, *span):
+        if found and match.start() < found[-1].end:
+            continue
+        floor = found[-1].end if found else 0
+        if amount := _amount(text, *match.span(), floor):
+            found.append(amount)
+    return found
+
+
+def _amount(text: Text, start: int, end: int, floor: int) -> Found[Amount] | None:
+    rest, digits = text.rest, text.rest[start:end]
+    sign = _SIGN_BEFORE.ending(rest, start, floor)
+    if sign is None and start and rest[start - 1].isalpha():
+        return None  # part of a code
+    if sign and len(digits) <= 3 and (more := _SPACED_THOUSANDS.match(text.lines, end)):
+        digits, end = digits + more[0].replace(" ", ""), more.end()
+    value = number(digits, text.low)
+    if value is None:
+        return None
+    total = _TOTAL.match(rest, end)
+    if sign:
+        start = sign.start()
+    elif sign := _SIGN_AFTER.match(rest, total.end() if total else end):
+        if _NEXT_NUMBER.match(text.lines, sign.end()):
+            sign = None  # it belongs to the next number
+        else:
+            end = sign.end()
+    if sign is None and not total and rest[end : end + 1].isalpha():
+        return None
+    printed = text.flat[slice(*sign.span(sign.lastindex or 0))] if sign else None
+    if printed and printed.lower() in _HUNDREDTHS:
+        value = value.scaleb(-2)
+    ambiguous = bool(_AMBIGUOUS.fullmatch(digits)) and not digits.endswith("000")
+    currency = currency_of(printed) if printed else None
+    return Found(Amount(value, currency, bool(total), ambiguous), start, end)

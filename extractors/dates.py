@@ -1,0 +1,186 @@
+"""Dates, and what each is the date of. A strict pattern finds them; day comes before month."""
+
+from datetime import date
+from functools import lru_cache
+
+from extractors.draft import Draft
+from extractors.patterns import Before, Match, Pattern, Phrases
+from extractors.text import Found, Span, Text
+
+_MONTH = r"(?P<month>(?:jan|jän|feb|m[aä]r|mrz|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz])\p{L}*)"
+_DAY = r"(?P<day>[0-3]?[0-9])(?:st|nd|rd|th|:e|\.)?"
+_YEAR = Pattern(r"(?:19|20)[0-9][0-9](?![0-9])")
+_BEFORE_YEAR = Before(
+    rf"(?<![\w.,/])(?:{_DAY}(?: of |[ -])?{_MONTH}\.?,?[ -]|{_MONTH}\.? {_DAY}(?: ?, ?| )"
+    r"|(?P<day>[0-3]?[0-9])(?P<mark>[./-])(?P<month>[01]?[0-9])[./-])"
+)
+_AFTER_YEAR = Pattern(r"-(?P<month>[01][0-9])-(?P<day>[0-3][0-9])(?![0-9])")
+
+_ISSUED = Phrases(
+    "issue date",
+    "date of (?:issue|notice|publication)",
+    "date published",
+    "publication date",
+    "notice date",
+    "release date",
+    "published(?: on)?",
+    "publicerad",
+    "issued(?: on)?",
+    "ausstellungs?datum",
+    "datum",
+)
+_EX_DATE = Phrases(
+    r"ex[- ]?(?:\w+[- ])?(?:date|day)\b",
+    r"ex[- ]?(?:tag|datum|dag)\w*",
+    r"x-(?:dag|datum)\w*",
+    "effective date",
+    "wirksamkeitsdatum",
+    r"trade[sd]? ex\b(?:[- ]\w+){0,2}",
+    r"goes ex\b",
+    r"go ex\b",
+    "first (?:trading )?day (?:of trading )?(?:without|excluding) the (?:right|dividend)",
+)
+_CUM_DATE = Phrases(
+    r"last cum[- ]?(?:\w+[- ])?(?:date|day)", r"letzter? cum-\w+", r"cum[- ](?:date|day)"
+)
+_RECALCULATION = Phrases(
+    "date of (?:the )?(?:re-?calculation|adjustment)",
+    "re-?calculation date",
+    "adjustment date",
+    "after the close of (?:business|trading)",
+    "omräkningsdag",
+    "datum för omräkning",
+)
+# What may stand between a label and its date.
+_LINK = Pattern(
+    r"(?: (?:of|for) (?:the |this )?(?:[\w-]+ ){0,3}?[\w-]+)?(?: ?\([^()]{1,30}\))?"
+    r"(?:[ :,=-]|\b(?:is|was|will|shall|be|has|been|now|on|as|at|of|to|for|from|the|set|fixed|falls"
+    r"|scheduled|expected|planned|currently|presumably|preliminar\w+|confirmed|today|tomorrow|i\.e\."
+    r"|moved|postponed|changed|ist|der|am|voraussichtlich|är|blir|den|planerad|till|after|efter|kl\.?"
+    r"|ces?t|(?:mon|tues|wednes|thurs|fri)day|\w+tag|\w+dagen)\b|\(ces?t\)"
+    r"|(?P<time>[0-2]?[0-9][.:][0-5][0-9](?: \(?ces?t\b\)?)?))*"
+)
+_MOVED = Pattern(r" (?:to|auf den|till) ")
+_NOT_THE_DAY = Before(r"(?:before|prior to|preceding|after|following|until|vor|före) (?:the |dem )?")
+_OLD = Before(r"(?:previous|original|former|earlier|old)(?:ly)? (?:\w+ )?")
+_NAMED_AFTER = Pattern(r" ?(?:\(|,|as|is|will be|being|ist) ?(?:the |der )?[\"“]?(?:ex-? ?(?:date|day|tag))")
+_TODAY = Before(r"(?:today|idag|heute),? \(?(?:\w+day,? |den )?")
+_DATELINE = Pattern(
+    r"(?:[\s|•,:()-]|§+|[0-2]?[0-9][:.][0-5][0-9](?::[0-9]{2})?|ces?t|eet|eest|gmt|utc|uhr|[ap]m"
+    r"|date|trade|eurex|clearing|exchange|notice|no\.?|announcement|pressmeddelande|press release"
+    r"|corporate actions?|news|source|derivatives|\p{L}+day|\p{L}+(?:[ /]\p{L}+){0,2},(?= §)"
+    r"|ca[0-9/][\w/]+|[0-9]+/[0-9]{2}\b)*+"
+)
+_HEAD = 700  # characters in which a date on a line of its own is the date of issue
+
+
+@lru_cache(maxsize=256)
+def _month(word: str) -> int | None:
+    from dateparser.date import DateDataParser
+
+    for language in ("en", "de", "sv"):
+        settings = {"DATE_ORDER": "DMY", "STRICT_PARSING": True, "PARSERS": ["absolute-time"]}
+        parser = DateDataParser(languages=[language], settings=settings)
+        if parsed := parser.get_date_data(f"15 {word} 2001").date_obj:
+            return int(parsed.month)
+    return None
+
+
+class Dates:
+    """The dates of a text. Finding them takes them out of `Text.rest`."""
+
+    def __init__(self, text: Text) -> None:
+        self.text = text
+        self.all: list[Found[date]] = []
+        self.impossible: list[Span] = []
+        self.either_order: set[int] = set()
+        for year in _YEAR.finditer(text.low):
+            self._add(year)
+        self._by_start = {found.start: found for found in self.all}
+        text.take([*((found.start, found.end) for found in self.all), *self.impossible])
+
+    def _add(self, year: Match) -> None:
+        low = self.text.low
+        parts = _AFTER_YEAR.match(low, year.end()) or _BEFORE_YEAR.ending(low, year.start())
+        if parts is None:
+            return
+        span = Span(min(parts.start(), year.start()), max(parts.end(), year.end()))
+        month = int(parts["month"]) if parts["month"].isdigit() else _month(parts["month"])
+        if month is None:
+            return
+        day, slashed = int(parts["day"]), parts.groupdict().get("mark") == "/"
+        if slashed and month > 12:
+            day, month = month, day
+        elif slashed and month != day <= 12:
+            self.either_order.add(span.start)
+        try:
+            self.all.append(Found(date(int(year[0]), month, day), *span))
+        except ValueError:
+            self.impossible.append(span)
+
+    def after(self, position: int) -> Found[date] | None:
+        """The date that the label which ends here gives; of "from A to B", B."""
+        link = _LINK.match(self.text.rest, position)
+        found = self._by_start.get(link.end()) if link else None
+        moved = _MOVED.match(self.text.rest, found.end) if found else None
+        return (self._by_start.get(moved.end()) if moved else None) or found
+
+    def labelled(self, label: Phrases) -> list[tuple[Match, Found[date]]]:
+        pairs = ((match, self.after(match.end())) for match in label.findall(self.text.rest))
+        return [(match, found) for match, found in pairs if found]
+
+    def issued(self) -> Found[date] | None:
+        text = self.text
+        for label, found in self.labelled(_ISSUED):
+            if text.begins_line(label.start()) and text.flat[label.start()].isupper():
+                return found
+        for found in self.all:
+            line = text.line(found.start)
+            if line.start > _HEAD:
+                break
+            before = text.low[max(0, line.start - 40) : line.start].rstrip()
+            valued = before.endswith((":", "date", "datum")) or text.rest[line.start :].startswith(
+                "date: "
+            ) and "situation" in text.low
+            if not valued and _DATELINE.fullmatch(text.rest, *line):
+                return found
+        return next((each for each in self.all if _TODAY.ending(text.low, each.start)), None)
+
+    def ex_dates(self) -> list[Found[date]]:
+        """Those of table rows first."""
+        text = self.text
+        pairs = [
+            (label, found)
+            for label, found in self.labelled(_EX_DATE)
+            if not _NOT_THE_DAY.ending(text.low, label.start())
+            and not _OLD.ending(text.low, label.start())
+            and not any(word in text.low[label.start() - 9 : found.start] for word in _LATER)
+        ]
+        pairs.sort(key=lambda pair: not text.begins_line(pair[0].start()))
+        named = [found for _, found in pairs]
+        return named or [each for each in self.all if _NAMED_AFTER.match(text.low, each.end)]
+
+
+_LATER = ("second ", "third ", "fourth ", "next ")
+
+
+def read_dates(draft: Draft, dates: Dates) -> None:
+    text = draft.text
+    draft.set("issued", dates.issued())
+    if ex_dates := dates.ex_dates():
+        draft.set("ex_date", ex_dates[0])
+        if others := sorted({str(each.value) for each in ex_dates} - {str(ex_dates[0].value)}):
+            message = f"The ex-date is given as {ex_dates[0].value} and as {', '.join(others)}."
+            draft.doubt("conflicting_statements", message, "ex_date")
+        if ex_dates[0].start in dates.either_order:
+            message = f"The ex-date was read day first, as {ex_dates[0].value}."
+            draft.doubt("ambiguous_reading", message, "ex_date", "info")
+    for _, found in dates.labelled(_CUM_DATE)[:1]:
+        draft.set("cum_date", found)
+    for label, found in dates.labelled(_RECALCULATION)[:1]:
+        draft.set("recalculation_date", found)
+        link = _LINK.match(text.rest, label.end())
+        if link and link["time"]:
+            draft.set("recalculation_time", text.cased(*link.span("time")))
+    for span in dates.impossible:
+        draft.doubt("invalid_field", f"There is no such date as {text.flat[slice(*span)]}.")

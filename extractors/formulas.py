@@ -1,0 +1,252 @@
+"""The printed formula and the published factor, from symbols or from words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from extractors.amounts import CURRENCY, NUMBER, number
+from extractors.patterns import Before, Match, Pattern, Phrases
+from extractors.text import PARAGRAPH, Found, Span, Text
+from schemas.document import UNREAD_GLYPH
+from schemas.expression import MAX_TOKENS, FormulaError, parse, render
+
+# Stand-ins that `resolve` replaces, once the event is known.
+_OPERANDS = {
+    "ex_price": r"vwap ?_? ?ex|ex[- ]event (?:share )?price",
+    "cum_price": r"vwap(?: ?_? ?cum)?|cum[- ](?:event )?(?:share )?price|volume weighted average price"
+    r"|(?:official )?closing (?:auction )?(?:share )?price|(?:offizieller )?schluss(?:auktions)?(?:preis|kurs)",
+    "ordinary_dividend": r"d(?:iv)? ?_? ?(?:ordinary|ord|regular)|(?:ordinary|regular) (?:cash )?dividend"
+    r"|(?:reguläre|ordentliche)r? dividende",
+    "special_dividend": r"d(?:iv)? ?_? ?(?:special|extraordinary|extra)|sonderdividende"
+    r"|(?:special|extra-? ?ordinary|extra) (?:cash )?(?:dividend|distribution)",
+    "any_dividend": r"div(?:idend)?",
+    "cash_amount": r"(?:redemption|repayment|cash) (?:amount|price)|capital (?:repayment|return)"
+    r"|kapitalrückzahlung",
+    "subscription_price": r"(?:subscription|issue) price(?: of (?:the )?new shares?)?"
+    r"|(?:ausgabe|bezugs)preis(?: der neuen aktien)?",
+    "dividend_disadvantage": r"dividend disadvantage|dividendennachteil",
+    "count_before": r"n ?_? ?cum|number of (?:existing|old) shares|number of shares before"
+    r"|anzahl (?:der )?alte[rn] aktien",
+    "count_after": r"n ?_? ?ex|number of new shares|number of shares after"
+    r"|anzahl (?:der )?neue[rn] aktien",
+}
+_OPERAND = Pattern(
+    "(?:the |der |die )?(?:"
+    + "|".join(f"(?P<{name}>{source})" for name, source in _OPERANDS.items())
+    + r")(?![\p{L}_])"
+)
+_LITERAL = Pattern(rf"(?:{CURRENCY} ?)?(?P<digits>{NUMBER.replace(r'(?<![\w.,])', '')})(?: ?{CURRENCY}\b)?")
+_SYMBOL = Pattern(r"[A-Za-z](?:_?[0-9]|_[a-z]+)?(?![\w'’])|[A-Z]{2,4}\b|[Vv]alue of (?:the|one) (?:right|entitlement)")
+_OPERATOR = Pattern(
+    r" ?(?:(?P<sign>[-+*/])(?!>)|(?P<times>x|×|times|multiplied by)\b|(?P<over>÷|divided by|geteilt durch)"
+    r"|(?P<minus>minus|less|abzüglich)\b|(?P<plus>plus|zuzüglich)\b) ?"
+)
+_SIGNS = {"times": "*", "over": "/", "minus": "-", "plus": "+"}
+_HEAD = Phrases(
+    r"r-? ?-? ?fa[ck]tors?",
+    "adjustment (?:factor|ratio)",
+    "re-?calculation factor",
+    "correct(?:ed)? factor",
+    "factor",
+    "ratio",
+    "anpassungsfaktor",
+    "justeringsfaktorn?",
+    "omräkningsfaktorn?",
+    "a(?= ?=)",
+    "r(?= ?=)",
+    then=r"(?![\w-])(?: ?\((?:a|r|r-fa[ck]tor)\)| [ar]\b(?= ?[=:]| is| of| [0-9]))?",
+)
+_OTHER_RATIO = Before(
+    r"(?:exchange|offer|subscription|split|conversion|consolidation|merger|distribution|payout"
+    r"|by(?: the)?|an?|[*/]) "
+)
+_EQUALS = Pattern(r" ?[:=]? ?")
+_CHAINED = Pattern(r" ?[=≈] ?")
+_LEADS_TO_FACTOR = Pattern(
+    r"(?: ?\([^()]{1,30}\))?(?: (?:for|of|in|für|för) (?:[^\s:=]+ ){0,5}?[^\s:=]+?)??"
+    r"(?:[ :=,]|\b(?:is|was|of|will|be|has|been|set|fixed|determined|calculated|at|to|as|now|thus"
+    r"|therefore|equals?|amounts|comes|came|used|applied|should|read|beträgt|lautet|von|är|blir|om"
+    r"|på|till|uppgår|har|fastställts)\b)*"
+    r"(?P<digits>[0-9]{1,4}[.,][0-9]{1,12})(?![0-9]|[.,][0-9]| ?[:%/] ?[0-9]| ?%| new| shares?\b)"
+)
+_WITHDRAWN = Before(r"(?:wrong|incorrect|erroneous|previous|old|former|earlier)(?:ly)? (?:\w+ ){0,2}")
+_FORMER_VALUE = Pattern(
+    rf",? \(?(?:and )?(?:not|instead of|rather than|previously|was|replaces):? ({NUMBER})"
+)
+_GOES_ON = Pattern(rf" ?(?:[(){UNREAD_GLYPH}^]|§)")
+_LOOKS_LIKE_FORMULA = Pattern(r"[^.\r\t]{0,80}?(?:[*/+(]| - )")
+_MOST_SYMBOLS = 12
+
+
+@dataclass
+class Formulas:
+    """What stands after the labels of the factor."""
+
+    formulas: list[Found[str]] = field(default_factory=list)
+    factors: list[Found[Decimal]] = field(default_factory=list)
+    unread: list[Span] = field(default_factory=list)
+    literals: list[Found[Decimal]] = field(default_factory=list)
+
+
+class _Scanner:
+    """Reads one expression, for as long as operands and operators take turns."""
+
+    def __init__(self, text: Text, symbols: tuple[str, ...] = ()) -> None:
+        self.text, self.symbols = text, symbols
+        self.tokens: list[str] = []
+        self.spans: list[Span] = []
+        self.literals: list[Found[Decimal]] = []
+
+    def read(self, start: int) -> Found[str] | None:
+        rest, depth, at = self.text.rest, 0, start
+        while len(self.tokens) < MAX_TOKENS:
+            while rest[at : at + 1] in ("(", "[", " "):
+                if rest[at] != " ":
+                    depth += 1
+                    self.tokens.append("(")
+                at += 1
+            if (end := self._operand(at)) is None:
+                return None
+            while depth and rest[end : end + 2].lstrip()[:1] in (")", "]"):
+                depth, end = depth - 1, end + 1 + (rest[end] == " ")
+                self.tokens.append(")")
+            operator = _OPERATOR.match(rest, end)
+            if operator is None or (not depth and self._is_bullet(operator)):
+                self.spans.append(Span(start, end))
+                return None if depth else Found(" ".join(self.tokens), start, end)
+            self.tokens.append(operator["sign"] or _SIGNS[operator.lastgroup or ""])
+            at = operator.end()
+        return None
+
+    def _is_bullet(self, operator: Match) -> bool:
+        if self.text.lines[operator.start()] == PARAGRAPH:
+            return True
+        dash = operator["sign"] in ("-", "*") and self.text.lines[operator.start()] == "\n"
+        return dash and _Scanner(self.text, self.symbols).read(operator.end()) is None
+
+    def _operand(self, at: int) -> int | None:
+        text = self.text
+        if literal := _LITERAL.match(text.rest, at):
+            if (value := number(literal["digits"], text.low)) is None:
+                return None
+            self.literals.append(Found(value, *literal.span()))
+            self.tokens.append(format(value, "f"))
+            return literal.end()
+        if operand := _OPERAND.match(text.rest, at):
+            self.tokens.append(operand.lastgroup or "")
+            return operand.end()
+        symbol = _SYMBOL.match(text.flat, at)
+        if symbol and (meaning := self._meaning(symbol[0], at)):
+            self.tokens.append(f"( {meaning} )")
+            return symbol.end()
+        return None
+
+    def _meaning(self, symbol: str, used_at: int) -> str | None:
+        """What a legend or an earlier formula says of this symbol."""
+        if symbol in self.symbols or len(self.symbols) >= _MOST_SYMBOLS:
+            return None
+        text = self.text
+        places = _definitions(symbol).finditer(text.flat)
+        for place in sorted(places, key=lambda match: abs(match.start() - used_at))[:6]:
+            labelled = place["sign"] or text.begins_line(place.start()) or symbol[-1].isdigit()
+            inner = _Scanner(text, (*self.symbols, symbol))
+            if labelled and place.start() != used_at and (found := inner.read(place.end())):
+                if len(found.value) > 10 * MAX_TOKENS:
+                    return None
+                self.spans += inner.spans
+                self.literals += inner.literals
+                return found.value
+        return None
+
+
+_DEFINITIONS: dict[str, Pattern] = {}
+
+
+def _definitions(symbol: str) -> Pattern:
+    if len(_DEFINITIONS) > 200:
+        _DEFINITIONS.clear()
+    source = rf"(?<![\w/*+(]|[-+*/] ){symbol.replace('_', '_?')}(?: ?(?P<sign>[=:]) ?| (?![-+*/)]))"
+    return _DEFINITIONS.setdefault(symbol, Pattern(source))
+
+
+def read_formulas(text: Text) -> Formulas:
+    found, taken, done = Formulas(), list[tuple[int, int]](), 0
+    for head in _HEAD.findall(text.rest):
+        if head.start() < done:
+            continue
+        if head[0].startswith("ratio") and _OTHER_RATIO.ending(text.low, head.start()):
+            continue
+        done = _after_head(text, head, found, taken)
+    text.take(taken)
+    return found
+
+
+def _after_head(text: Text, head: Match, found: Formulas, taken: list[tuple[int, int]]) -> int:
+    """Read `= formula = formula = factor`, or the factor in prose. Returns where it ends."""
+    link = _EQUALS.match(text.rest, head.end())
+    assert link
+    labelled = link[0].strip() or text.begins_line(head.start())
+    at, end = link.end(), head.end()
+    while labelled:
+        scanner = _Scanner(text)
+        read = scanner.read(at)
+        if read is None or (" " in read.value and _GOES_ON.match(text.lines, read.end)):
+            if _is_broken_formula(text, at, scanner, "=" in text.rest[end:at]):
+                found.unread.append(Span(head.start(), text.line(at).end))
+            break
+        if " " not in read.value and not scanner.literals:
+            break
+        if " " in read.value:
+            found.formulas.append(read)
+            found.literals += scanner.literals
+            taken += scanner.spans
+        elif "=" in text.rest[end:at] and _is_factor(text, read, head):
+            _note_factor(text, head, scanner.literals[0], found, taken)
+        else:
+            break
+        end = read.end
+        chained = _CHAINED.match(text.rest, end)
+        if not chained:
+            return end
+        at = chained.end()
+    prose = _LEADS_TO_FACTOR.match(text.rest, end) if end == head.end() else None
+    if prose and (head[0] not in ("ratio", "factor") or labelled or len(prose["digits"]) > 5):
+        value = Decimal(prose["digits"].replace(",", "."))
+        _note_factor(text, head, Found(value, *prose.span("digits")), found, taken)
+        return prose.end()
+    whole = _LITERAL.fullmatch(text.rest, at, text.line(at).end) if labelled else None
+    if whole and whole[0].isdigit() and end == head.end() and "fa" in head[0]:
+        _note_factor(text, head, Found(Decimal(whole[0]), *whole.span()), found, taken)
+    return end
+
+
+def _is_factor(text: Text, read: Found[str], head: Match) -> bool:
+    return text.rest[read.start].isdigit() and text.rest[read.end : read.end + 1] != ":"
+
+
+def _is_broken_formula(text: Text, at: int, scanner: _Scanner, equals: bool) -> bool:
+    if sum(token != "(" for token in scanner.tokens) > 1:
+        return True
+    if _HEAD.search(text.rest, at, at + 4):
+        return False
+    return (equals or len(scanner.tokens) > 1) and bool(_LOOKS_LIKE_FORMULA.match(text.lines, at))
+
+
+def _note_factor(
+    text: Text, head: Match, factor: Found[Decimal], found: Formulas, taken: list[tuple[int, int]]
+) -> None:
+    taken.append((factor.start, factor.end))
+    if former := _FORMER_VALUE.match(text.rest, factor.end):
+        taken.append(former.span(1))
+    if not _WITHDRAWN.ending(text.low, head.start()):
+        digits = text.rest[factor.start : factor.end].replace(",", ".")
+        exact = Decimal(digits) if digits.replace(".", "", 1).isdigit() else factor.value
+        found.factors.append(Found(exact, factor.start, factor.end))
+
+
+def resolve(formula: str, meanings: Mapping[str, str]) -> str:
+    """The formula in the names of terms. Raises FormulaError where it is too long or too deep."""
+    tree = parse(" ".join(meanings.get(token, token) for token in formula.split()))
+    if isinstance(tree, str | Decimal):
+        raise FormulaError("it has no operation")
+    return render(tree)

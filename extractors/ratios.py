@@ -1,0 +1,228 @@
+"""Share ratios: "two (2) new shares for every five held", "1-for-5", "16:17", or two table rows."""
+
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from extractors.amounts import NUMBER, number
+from extractors.patterns import Before, Pattern, Phrases
+from extractors.tagger import DIGITS, Tagger, any_word_but, word
+from extractors.text import Found, Span, Text
+
+
+class Ratio(NamedTuple):
+    """`words` and `for` give old and new. `counts` gives before and after. `colon` has no order."""
+
+    form: Literal["words", "counts", "for", "colon"]
+    old: Found[Decimal]
+    new: Found[Decimal]
+
+
+def _numbered(words: str, first: int = 1, step: int = 1) -> dict[str, int]:
+    return {
+        spelling: first + step * index
+        for index, spellings in enumerate(words.split())
+        for spelling in spellings.split("/")
+    }
+
+
+_NUMERALS = {
+    **_numbered(
+        "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen "
+        "sixteen seventeen eighteen nineteen"
+    ),
+    **_numbered("twenty thirty forty fifty sixty seventy eighty ninety hundred", 20, 10),
+    **_numbered("ein/eine/einer/einen zwei drei vier fünf sechs sieben acht neun zehn elf zwölf"),
+    **_numbered("en/ett två tre fyra fem sex sju åtta nio tio elva tolv"),
+    **{"zwanzig": 20, "tjugo": 20, "hundert": 100, "hundra": 100, "thousand": 1000},
+}
+_EACH = "every each per je jede varje"
+_SHARE = (
+    "share shares stock stocks aktie aktien stammaktie stammaktien vorzugsaktie vorzugsaktien "
+    "namenaktie namenaktien gratisaktie gratisaktien berichtigungsaktie berichtigungsaktien aktier "
+    "inlösenaktie sdb sdbs sdr sdrs"
+)
+_RIGHT = "right rights bezugsrecht bezugsrechte teckningsrätt teckningsrätter"
+_NEW = "new bonus additional free neue neuen junge ny nya"
+_OLD = "existing old held owned current alte alten bestehende bestehenden befintlig befintliga gamla"
+_NUMERAL_WORDS = " ".join(_NUMERALS)
+_NO_NAME = (
+    f"{_EACH} {_SHARE} {_RIGHT} {_NUMERAL_WORDS} {DIGITS} for of to into by with will is are be at "
+    "the a an as on or per that which für zu för till , ; : ( ) % ="
+)
+_COUNTS = [
+    [word(DIGITS)],
+    [word(_NUMERAL_WORDS, "{1,3}")],
+    [word(_NUMERAL_WORDS, "{1,3}"), word("("), word(DIGITS), word(")")],
+    [word(DIGITS), word("("), word(_NUMERAL_WORDS, "{1,3}"), word(")")],
+]
+_NAME = any_word_but(_NO_NAME, "{,5}")
+_HOLDINGS = Tagger(
+    {
+        "count": _COUNTS,
+        "shares": [
+            *([*count, _NAME, word(f"{_SHARE} {_RIGHT}")] for count in _COUNTS),
+            *([*count, word(f"{_NEW} {_OLD} ones")] for count in _COUNTS),
+            [word(_EACH), _NAME, word(_SHARE)],
+            [word("a an"), word(_NEW), word(_SHARE)],
+        ],
+    }
+)
+
+_CANDIDATE = Phrases(
+    "every ", "each ", "held", "new ", "into ", "entitl", "replaced", "exchanged", "receive",
+    "neue", "je ", "varje", "nya? ", "for (?:one|[0-9])",
+)  # fmt: skip
+_SHARE_WORD = Pattern(r"share|aktie|stock|held|\bold\b|sd[br]")
+_WORDS = Pattern(r"[0-9]+(?:[.,][0-9]+)*|\p{L}+")
+_FOR_EACH = Before(rf"\b(?:for|für|auf|för|på|against|{_EACH.replace(' ', '|')}) (?:the )?")
+_HELD_AFTER = Pattern(r"(?: (?:in|of) [^,.;]{1,40}?)? (?:they |already |currently )?(?:held|owned|hold|own)\b")
+_AFTER_MONEY = Before(r"§ (?:gross |net |in cash )?(?:for )?")
+_PER_CONTRACT = Pattern(r" (?:per|in each|for each) (?:contract|lot)|(?:e?s)? per kontrakt")
+_BECOMES = Phrases(
+    "into", "replaced", "exchanged", "converted", "becomes?", "entitl", "gives?", "receive", "get",
+    "confer", "grant", "allow", "carr", "to ", "berechtig", "entfall", "erhalten", "zu ", "in ",
+    "ger ", "delas", "ersätts", "blir", "till ", "berättigar",
+)  # fmt: skip
+_BARE = Pattern(rf"(?P<a>{NUMBER})(?P<form> ?: ?|[ -]for[ -]| zu )(?P<b>{NUMBER})(?![:\w])")
+_SPELT = Pattern(r"(?P<a>[a-z]+)(?P<form>[ -]for[ -])(?P<b>[a-z]+)\b")
+_OF_RATIO = Phrases(
+    "ratio", "split", "consolidation", "issue", "verhältnis", "bezugsverhältnis", "aktiensplit",
+    "umtauschverhältnis", "sammanläggning", "fondemission", "nyemission", "basis", "terms",
+    "conditions", "stock dividend", "regrouping",
+)  # fmt: skip
+_CLOCK = Pattern(r" ?\(?(?:ces?t|eet|gmt|uhr|[ap]\.?m\b|hours|hrs)")
+_NOT_A_COUNT = Before(r"(?:version|at|after|before|kl\.?|um|until) ")
+_BEFORE = Phrases(
+    "n[ _]?cum",
+    "number of (?:existing|old) shares",
+    "number of shares (?:before|cum)(?: the \\w+)?",
+    "anzahl (?:der )?(?:alte[rn]|bestehende[rn]) aktien",
+    then=rf" ?[:=]? ?(?P<count>{NUMBER})",
+)
+_AFTER = Phrases(
+    "n[ _]?ex",
+    "number of new shares",
+    "number of shares (?:after|ex)(?: the \\w+)?",
+    "anzahl (?:der )?neue[rn] aktien",
+    then=rf" ?[:=]? ?(?P<count>{NUMBER})",
+)
+
+
+class _Holding(NamedTuple):
+    count: Found[Decimal]
+    old: bool
+    new: bool
+    rights: bool
+    end: int
+
+
+def ratios(text: Text, skipped: list[Span]) -> list[Found[Ratio]]:
+    sentences = dict.fromkeys(text.sentence(m.start()) for m in _CANDIDATE.findall(text.rest))
+    found = [
+        ratio
+        for sentence in sentences
+        if _SHARE_WORD.search(text.rest, *sentence) and (ratio := _in_words(text, sentence))
+    ]
+    found += [*_counts(text), *_bare(text)]
+    text.take((n.start, n.end) for each in found for n in (each.value.old, each.value.new))
+    return [each for each in found if not any(span.holds(each.start) for span in skipped)]
+
+
+def _found(form: Literal["words", "counts", "for", "colon"], *pair: Found[Decimal]) -> Found[Ratio]:
+    return Found(Ratio(form, *pair), min(n.start for n in pair), max(n.end for n in pair))
+
+
+def _in_words(text: Text, sentence: Span) -> Found[Ratio] | None:
+    words = _WORDS.finditer(text.rest, *sentence)
+    if not any(m[0][0].isdigit() or m[0] in _NUMERALS for m in words):
+        return None
+    holdings = [
+        holding
+        for tag in _HOLDINGS.tags(text.rest, sentence)
+        if (holding := _holding(text, Span(tag.start, tag.end), tag.label == "shares"))
+    ]
+    if len(holdings) > 2:  # "one right for each share, and five rights give two new shares"
+        single = all(each.count.value == 1 for each in holdings[:2])
+        if any(each.rights for each in holdings[:2]):
+            holdings = holdings[2:] if single else []
+    for first, second in zip(holdings, holdings[1:], strict=False):  # noqa: RUF007
+        if first.rights and not second.new or second.rights and not first.new:
+            continue
+        if second.old and not first.old:
+            return _found("words", second.count, first.count)
+        becomes = second.new or first.old or _BECOMES.search(text.rest, first.end, second.count.start)
+        if becomes and not first.new and not second.old:
+            return _found("words", first.count, second.count)
+    return None
+
+
+def _holding(text: Text, span: Span, has_noun: bool) -> _Holding | None:
+    rest = text.rest
+    words = [match[0] for match in _WORDS.finditer(rest, *span)]
+    for_each = _FOR_EACH.ending(rest, span.start)
+    every = words[0] in _EACH.split()
+    held = bool(_HELD_AFTER.match(rest, span.end))
+    if not has_noun and not (held or (for_each and for_each[0].strip() in _EACH.split())):
+        return None
+    if {"redemption", "inlösenaktie", "redeemable"} & set(words) or _PER_CONTRACT.match(rest, span.end):
+        return None
+    new = not set(_NEW.split()).isdisjoint(words)
+    if every and (new or _AFTER_MONEY.ending(rest, span.start)):
+        return None  # "SEK 8.00 per share"
+    count = _count(words, text.low)
+    if count is None:
+        return None
+    old = not new and (every or held or bool(for_each) or not set(_OLD.split()).isdisjoint(words))
+    rights = words[-1] in _RIGHT.split()
+    return _Holding(Found(count, *span), old, new, rights, span.end)
+
+
+def _count(words: list[str], context: str) -> Decimal | None:
+    """None where "four (5)" disagrees with itself."""
+    spelt, digits = 0, None
+    for each in words:
+        if each[0].isdigit() and digits is None:
+            digits = number(each, context)
+        elif each in _NUMERALS:
+            value = _NUMERALS[each]
+            spelt = (spelt or 1) * value if value >= 100 else spelt + value
+        else:
+            break
+    if digits is None:
+        return Decimal(spelt or 1)
+    return digits if spelt in (0, digits) else None
+
+
+def _counts(text: Text) -> list[Found[Ratio]]:
+    columns = [
+        [
+            Found(value, *match.span("count"))
+            for match in label.findall(text.rest)
+            if (value := number(match["count"])) is not None
+        ]
+        for label in (_BEFORE, _AFTER)
+    ]
+    return [_found("counts", *pair) for pair in zip(*columns, strict=False)]
+
+
+def _bare(text: Text) -> list[Found[Ratio]]:
+    found, rest = [], text.rest
+    sentences = dict.fromkeys(text.sentence(m.start()) for m in _OF_RATIO.findall(rest))
+    for sentence in sentences:
+        spelt = _SPELT.finditer(rest, *sentence) if "-for-" in rest else ()
+        for match in (*_BARE.finditer(rest, *sentence), *spelt):
+            a, b = (
+                Decimal(_NUMERALS[match[n]]) if match[n] in _NUMERALS else number(match[n])
+                for n in "ab"
+            )
+            clock = _CLOCK.match(rest, match.end()) or _NOT_A_COUNT.ending(rest, match.start())
+            near = _OF_RATIO.search(rest, max(sentence.start, match.start() - 90), match.end() + 30)
+            timed = text.rest[max(0, match.start() - 4) : match.start()].strip(" |,").endswith("§")
+            if not a or not b or not near or (":" in match["form"] and (timed or clock and match["b"][1:])):
+                continue
+            first, second = Found(a, *match.span()), Found(b, *match.span())
+            if "for" in match["form"]:
+                found.append(_found("for", second, first))
+            else:
+                found.append(_found("colon", first, second))
+    return found
