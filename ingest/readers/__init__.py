@@ -36,7 +36,9 @@ def read(data: bytes) -> list[Part]:
         if not data:
             raise Unreadable("the file is empty")
         if b"%PDF-" in data[:1024]:
-            raise Unreadable("PDF is not read yet")
+            from ingest.readers.pdf import read_pdf
+
+            return [Part(None, data, read_pdf(data), None)]
         return [Part(None, data, read_text(decode(data)), None)]
     except Unreadable as error:
         return [Part(None, data, None, str(error))]
@@ -44,4 +46,6 @@ def read(data: bytes) -> list[Part]:
 
 def read_again(part: Part) -> Document | None:
     """The same part by the second PDF reader, or None where there is no second reading."""
-    return None
+    from ingest.readers.pdf import second_reading
+
+    return second_reading(part.data)

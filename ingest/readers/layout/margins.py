@@ -1,0 +1,157 @@
+"""Running headers, footers and page numbers, and never a line of the body.
+
+What a margin says is kept once for each notice, unless the body says it too: a header where it
+first stands, a footer after the notice's last page, so that it cuts no table in two.
+"""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from statistics import median
+
+from ingest.readers.layout.shapes import Cell, Line
+
+_ZONE = 0.16  # of the page's height, at the top and at the bottom
+_EDGE = 0.09
+_MOST_LINES = 8
+_NAMED_NUMBER = re.compile(
+    r"\b(?:page|seite|sida|sid\.|pagina|p\.) ?:? ?(\d{1,3})(?: ?(?:of|von|av|de|sur|van|/|\(|\|) ?\d{1,3}\)?)?(?![\w.,/])",
+    re.IGNORECASE,
+)
+_BARE_NUMBER = re.compile(
+    r"(?:- ?)?([1-9]\d{0,2})(?: ?(?:of|von|av|/|\(|\|) ?([1-9]\d{0,2})\)?| ?-)?"
+)
+_DIGITS = re.compile(r"\d+")
+
+
+@dataclass
+class _Page:
+    body: list[Line]
+    header: list[Line] = field(default_factory=list)
+    footer: list[Line] = field(default_factory=list)
+    numbered: int | None = None  # the page number that it prints
+
+
+def without_margins(sheets: list[list[Line]]) -> list[Line]:
+    """The lines of all sheets in reading order."""
+    pages = [_Page(lines) for lines in sheets if lines]
+    if not pages:
+        return []
+    body_size = median(line.size for page in pages for line in page.body)
+    for page in pages:
+        _drop_page_number(page, pages[-1].body[0].sheet.page if pages[-1].body else len(pages))
+    places: dict[str, list[Line]] = defaultdict(list)
+    for page in pages:
+        for line in _zone(page.body, top=True) + _zone(page.body, top=False):
+            places[line.text].append(line)
+    for page in pages:
+        head = _running(page.body, places, body_size, top=True)
+        page.header, page.body = page.body[:head], page.body[head:]
+        foot = len(page.body) - _running(page.body, places, body_size, top=False)
+        page.body, page.footer = page.body[:foot], page.body[foot:]
+    return [line for notice in _notices(pages) for line in _read_on(notice, body_size)]
+
+
+def _from_edge(line: Line, top: bool) -> float:
+    height = line.sheet.frame.level_size[1]
+    return (line.top if top else height - line.bottom) / height
+
+
+def _zone(lines: list[Line], top: bool) -> list[Line]:
+    """The lines near an edge, from the edge inwards."""
+    outer = lines[:_MOST_LINES] if top else lines[: -_MOST_LINES - 1 : -1]
+    return [line for line in outer if _from_edge(line, top) < _ZONE]
+
+
+def _gap_inwards(lines: list[Line], count: int, top: bool) -> float:
+    """The space, in ems, between the `count` outer lines and the rest."""
+    if count >= len(lines):
+        return float("inf")
+    upper, lower = (lines[count - 1], lines[count]) if top else (lines[-count - 1], lines[-count])
+    return (lower.top - upper.bottom) / min(upper.size, lower.size)
+
+
+def _drop_page_number(page: _Page, last_page: int) -> None:
+    for top in (True, False):
+        for count, line in enumerate(_zone(page.body, top), 1):
+            apart = any(_gap_inwards(page.body, n, top) > 1.2 for n in range(count, count + 3))
+            near_edge = _from_edge(line, top) < _EDGE
+            for cell in line.cells.copy():
+                named = _NAMED_NUMBER.search(cell.text)
+                if named and (named[0] == cell.text or (apart and near_edge)):
+                    page.numbered = int(named[1])
+                    _cut(line, cell, named.start(), named.end())
+                elif apart and near_edge and (bare := _bare_number(line, cell, last_page)):
+                    page.numbered = bare
+                    line.cells.remove(cell)
+    page.body = [line for line in page.body if line.cells]
+
+
+def _bare_number(line: Line, cell: Cell, last_page: int) -> int | None:
+    found = _BARE_NUMBER.fullmatch(cell.text)
+    if not found or int(found[2] or 0) > last_page:
+        return None
+    number = int(found[1])
+    if len(line.cells) == 1:
+        return number if number <= line.sheet.page else None
+    # Beside other text, a lone number may as well be the value in a table's row.
+    at_side = cell.left > 0.8 * line.sheet.frame.level_size[0] and cell is line.cells[-1]
+    worded = not _BARE_NUMBER.match(line.cells[-2].text)
+    return number if number == line.sheet.page and (found[2] or (at_side and worded)) else None
+
+
+def _cut(line: Line, cell: Cell, start: int, end: int) -> None:
+    kept, position = [], 0
+    for word in cell.words:
+        if not start <= position < end:
+            kept.append(word)
+        position += len(word.text) + 1
+    cell.words, cell.text = kept, " ".join(word.text for word in kept)
+    if not any(map(str.isalnum, cell.text)):
+        line.cells.remove(cell)
+
+
+def _running(lines: list[Line], places: dict[str, list[Line]], body_size: float, top: bool) -> int:
+    """How many outer lines are running text: repeated or small, and set apart from the body."""
+    found = 0
+    for count, line in enumerate(_zone(lines, top), 1):
+        small = line.size < 0.9 * body_size
+        repeated = any(
+            other.sheet is not line.sheet and abs(other.top - line.top) < 6
+            for other in places[line.text][:50]
+        )
+        if not repeated and not (small and _from_edge(line, top) < _EDGE):
+            break
+        if _gap_inwards(lines, count, top) > (0.5 if small and repeated else 1.2):
+            found = count
+    return found
+
+
+def _notices(pages: list[_Page]) -> list[list[_Page]]:
+    """The pages, cut wherever one is numbered 1 or begins as the first does."""
+    notices = [[pages[0]]]
+    opening = _opening(pages[0])
+    for page in pages[1:]:
+        if page.numbered == 1 or (page.numbered is None and opening & _opening(page)):
+            notices.append([])
+        notices[-1].append(page)
+    return notices
+
+
+def _opening(page: _Page) -> Counter[str]:
+    worded = [line.text for line in page.body[:3] if re.search("[A-Za-z]{2}", line.text)]
+    return Counter(_DIGITS.sub("0", text) for text in worded)
+
+
+def _read_on(pages: list[_Page], body_size: float) -> list[Line]:
+    said = {line.text.casefold() for page in pages for line in page.body}
+    lines: list[Line] = []
+    footers: list[Line] = []
+    for page in pages:
+        for line in page.header + page.footer:
+            title = page is pages[0] and line.size >= body_size
+            if title or line.text.casefold() not in said:
+                said.add(line.text.casefold())
+                (lines if any(line is kept for kept in page.header) else footers).append(line)
+        lines += page.body
+    return lines + footers

@@ -1,0 +1,127 @@
+"""From rows to the text of a `Document`, with the box of every word."""
+
+import re
+from collections.abc import Iterable
+
+from ingest.readers.characters import BULLET
+from ingest.readers.layout.lines import lines_of
+from ingest.readers.layout.margins import without_margins
+from ingest.readers.layout.rows import Column, Row, gap, is_figure, leading_of, rows_of
+from ingest.readers.layout.shapes import Cell, Line, Sheet
+from ingest.readers.text import check_length
+from schemas.document import Document, Piece
+
+_OWN_LINE = re.compile(rf"{BULLET}|[A-ZÄÖÜ][\w -]{{1,40}}:(?: |$)|\d{{1,2}}\. [A-Z]")
+_BROKEN_WORD = re.compile(r"[^\W\d_][-/]$")
+Stack = list[tuple[Cell, Line]]
+
+
+def lay_out(sheets: Iterable[Sheet]) -> Document:
+    """The document that these sheets show."""
+    pages = [lines_of(sheet) for sheet in sheets]
+    lines = without_margins(pages)
+    writer = _Writer(leading_of(lines))
+    for row in rows_of(lines, writer.leading):
+        writer.write(row)
+    check_length(writer.length)
+    scanned = any(page[0].sheet.scanned for page in pages if page)
+    text = "".join(writer.texts) + "\n"
+    return Document(text=text, pieces=writer.pieces, form="pdf", scanned=scanned)
+
+
+class _Writer:
+    def __init__(self, leading: float) -> None:
+        self.leading = leading
+        self.texts: list[str] = []
+        self.pieces: list[Piece] = []
+        self.length = 0
+        self.last: Row | None = None
+        self.widest: Row | None = None  # the fullest row of the table that is being written
+
+    def write(self, row: Row) -> None:
+        if self.last:
+            apart = self._stands_apart(self.last, row)
+            self._put("\n\n" if apart else "\n")
+            self.widest = None if apart else self.widest
+        self.last = row
+        if len(row.columns) == 1 and not row.ruled:
+            for index, (cell, line) in enumerate(row.columns[0].cells):
+                self._put("\n" * bool(index))
+                self._put_cell(cell, line)
+            return
+        stacks = [self._paragraphs(column, row) for column in row.columns]
+        for tabs, (first, *_) in zip(self._tabs(row), stacks, strict=True):
+            self._put("\t" * tabs)
+            self._put_stack(first)
+        for _, *others in stacks:
+            for stack in others:
+                self._put("\n")
+                self._put_stack(stack)
+
+    def _stands_apart(self, last: Row, row: Row) -> bool:
+        above, below = (
+            max(last.lines, key=lambda line: (line.sheet.page, line.bottom)),
+            row.lines[0],
+        )
+        in_table = len(last.columns) > 1 and len(row.columns) > 1
+        if above.sheet is not below.sheet:
+            resized = abs(above.size - below.size) > 0.15 * below.size
+            return not in_table and (resized or above.text.endswith((".", "!", "?")))
+        if last.ruled and row.ruled:
+            return gap(above, below) > 4
+        return gap(above, below) > self.leading + (1.1 if in_table else 0.3)
+
+    def _tabs(self, row: Row) -> list[int]:
+        """The tabs before each column: more than one where a table's cells are empty."""
+        plain = [0] + [1] * (len(row.columns) - 1)
+        if not self.widest or len(self.widest.columns) <= len(row.columns):
+            self.widest = row
+            return plain
+        places = []
+        for column in row.columns:
+            under = [
+                index
+                for index, above in enumerate(self.widest.columns)
+                if above.left < column.right and column.left < above.right
+            ]
+            if len(under) != 1 or (places and under[0] <= places[-1]):
+                return plain
+            places += under
+        return [place - before for before, place in zip([0, *places], places, strict=False)]
+
+    def _paragraphs(self, column: Column, row: Row) -> list[Stack]:
+        """A cell's lines, cut where a bullet, a label, a formula or a paragraph begins."""
+        stacks = [column.cells[:1]]
+        for cell, line in column.cells[1:]:
+            upper, above = stacks[-1][-1]
+            formula = any(word.parts for word in cell.words) and not upper.text.endswith(("=", ":"))
+            spaced = above.sheet is line.sheet and gap(above, line) > self.leading + 0.3
+            item = _OWN_LINE.match(cell.text) and column is not row.columns[0]
+            ladder = is_figure(upper) and is_figure(cell)
+            if item or ladder or formula or (spaced and len(column.cells) > 3):
+                stacks.append([])
+            stacks[-1].append((cell, line))
+        return stacks
+
+    def _put_stack(self, stack: Stack) -> None:
+        for index, (cell, line) in enumerate(stack):
+            if index and not (
+                _BROKEN_WORD.search(stack[index - 1][0].text) and cell.text[0].isalpha()
+            ):
+                self._put(" ")
+            self._put_cell(cell, line)
+
+    def _put(self, text: str) -> None:
+        self.texts.append(text)
+        self.length += len(text)
+
+    def _put_cell(self, cell: Cell, line: Line) -> None:
+        page, frame = line.sheet.page, line.sheet.frame
+        start, add, new = self.length, self.pieces.append, tuple.__new__
+        for whole in cell.words:
+            for word in whole.parts or (whole,):
+                end = start + len(word.text)
+                box = frame.displayed(word[1:5]) if frame.angle else word[1:5]
+                add(new(Piece, (start, end, page, box)))
+                start = end + 1
+        self._put(cell.text)

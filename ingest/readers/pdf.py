@@ -1,0 +1,115 @@
+"""A PDF as a `Document`: its text where it has any, and OCR where a page is a picture."""
+
+import re
+
+import numpy as np
+
+from ingest import limits
+from ingest.readers import pdfium
+from ingest.readers.layout.shapes import Sheet
+from ingest.readers.layout.words import Drawing, sheets_of
+from ingest.readers.layout.writing import lay_out
+from schemas.document import UNREAD_GLYPH, Box, Document
+from schemas.errors import Unreadable
+
+_MORE_OBJECTS = re.compile(rb"\d+\s+\d+\s+obj\b|\bxref\b")
+_FEW_GLYPHS = 200  # a stamp or a fax line on a scan has no more
+_LARGE_PICTURE = 0.08  # of the page: larger than a logo
+
+
+def read_pdf(data: bytes) -> Document:
+    """By PDFium, or by pdfplumber if PDFium cannot open the file."""
+    end = data.rfind(b"%%EOF")
+    if end < 0 or _MORE_OBJECTS.search(data, end, end + 4096):
+        raise Unreadable("the PDF is cut short: its end is missing")
+    try:
+        return _first_reading(data[data.find(b"%PDF-") :])
+    except pdfium.Damaged:
+        document = second_reading(data)
+        if document is None:
+            raise
+        return document
+
+
+def second_reading(data: bytes) -> Document | None:
+    """By pdfplumber. None if it finds no text or cannot read the file."""
+    from ingest.readers import plumber
+
+    sheets, unread = [], []
+    try:
+        for number, (count, drawing) in enumerate(plumber.drawings(data), 1):
+            _check_pages(count)
+            found = sheets_of(drawing, number)
+            # pdfplumber does not tell invisible text from visible, so an OCR layer looks like text.
+            for sheet in found:
+                sheet.scanned = any(_share(box, drawing) > 0.8 for box in drawing.pictures)
+            sheets += found
+            if _is_picture(drawing, found):
+                unread.append(number)
+    except Unreadable:
+        raise
+    except Exception:  # pdfminer lets every kind of error through
+        return None
+    if not sheets:
+        return None
+    return lay_out(sheets).model_copy(update={"unread_pages": unread})
+
+
+def _first_reading(data: bytes) -> Document:
+    sheets: dict[int, list[Sheet]] = {}
+    pictures: dict[int, list[Box] | None] = {}  # None for the whole page
+    with pdfium.opened(data) as pdf:
+        _check_pages(len(pdf))
+        for number in range(1, len(pdf) + 1):
+            page = pdf[number - 1]
+            drawing = pdfium.drawing_of(page)
+            page.close()
+            sheets[number] = sheets_of(drawing, number)
+            if _is_picture(drawing, sheets[number]):
+                pictures[number] = None
+            elif bare := _bare_pictures(drawing):
+                pictures[number] = bare
+        unread = []
+        if pictures:
+            from ingest.readers import scans
+
+            unread = scans.read_pictures(pdf, pictures, sheets)
+    document = lay_out(sheet for found in sheets.values() for sheet in found)
+    if not document.pieces:
+        raise Unreadable("no text could be read in the PDF")
+    document.unread_pages = unread
+    return document
+
+
+def _check_pages(count: int) -> None:
+    if count > limits.MAX_PAGES:
+        raise Unreadable(f"the PDF has {count} pages, more than the limit of {limits.MAX_PAGES}")
+
+
+def _share(box: Box, drawing: Drawing) -> float:
+    return (box[2] - box[0]) * (box[3] - box[1]) / (drawing.width * drawing.height)
+
+
+def _is_picture(drawing: Drawing, sheets: list[Sheet]) -> bool:
+    """Whether a page is a scan, has its letters as outlines, or has fonts that cannot be read."""
+    code = drawing.glyphs.code
+    if np.count_nonzero(code == ord(UNREAD_GLYPH)) > max(0.3 * len(code), 10):
+        return True
+    if sheets and len(code) > _FEW_GLYPHS:
+        return False
+    covered = sum(_share(box, drawing) for box in drawing.pictures)
+    if not sheets:
+        return covered > _LARGE_PICTURE or drawing.curves > 40
+    return (covered > 0.5 and not sheets[0].scanned) or drawing.curves > 300
+
+
+def _bare_pictures(drawing: Drawing) -> list[Box]:
+    """Large pictures with no text on them: each may be a table that was pasted in."""
+    x, y = drawing.glyphs.x, drawing.glyphs.y
+    return [
+        box
+        for box in drawing.pictures
+        if _share(box, drawing) > _LARGE_PICTURE
+        and box[3] - box[1] > 0.14 * drawing.height
+        and np.count_nonzero((x > box[0]) & (x < box[2]) & (y > box[1]) & (y < box[3])) < 10
+    ]

@@ -1,0 +1,287 @@
+"""What PDFium sees on a page: the first reader.
+
+The cost of reading lies in the calls into the library, so they are made in batches: one function
+over many glyphs, straight into one buffer. PDFium is not thread-safe: `opened` holds a lock.
+"""
+
+import ctypes
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+import pypdfium2
+from PIL.Image import Image
+from pypdfium2 import raw
+
+from ingest import limits
+from ingest.readers.layout.shapes import Matrix, transformed
+from ingest.readers.layout.words import INKED, INVISIBLE, WHITE, Array, Drawing, Glyphs, is_space
+from schemas.document import Box
+from schemas.errors import Unreadable
+
+LOCKED = "the PDF is locked with a password"
+_LOCK = threading.RLock()
+_LINE_END_HYPHENS = (0x02, 0xAD, 0xFFFE)
+_BATCH, _SLOT = 2048, 32  # calls in a batch, and the bytes that each may write
+_BUFFER = (ctypes.c_char * (_BATCH * _SLOT))()
+_SLOTS: dict[int, list[Any]] = {}
+
+
+class Damaged(Unreadable):
+    """PDFium cannot read the file, though another reader may."""
+
+
+def _unchecked(function: Any, result: Any = ctypes.c_int) -> Any:
+    """The same function, without the conversion of arguments that doubles the cost of a call."""
+    return ctypes.PYFUNCTYPE(result)(ctypes.cast(function, ctypes.c_void_p).value or 0)
+
+
+_origin = _unchecked(raw.FPDFText_GetCharOrigin)
+_loose_box = _unchecked(raw.FPDFText_GetLooseCharBox)
+_matrix = _unchecked(raw.FPDFText_GetMatrix)
+_colour = _unchecked(raw.FPDFText_GetFillColor)
+_unicode = _unchecked(raw.FPDFText_GetUnicode)
+_unmapped = _unchecked(raw.FPDFText_HasUnicodeMapError)
+_font_size = _unchecked(raw.FPDFText_GetFontSize, ctypes.c_double)
+_text_object = _unchecked(raw.FPDFText_GetTextObject, ctypes.c_size_t)
+_render_mode = _unchecked(raw.FPDFTextObj_GetTextRenderMode)
+_page_object = _unchecked(raw.FPDFPage_GetObject, raw.FPDF_PAGEOBJECT)
+_form_object = _unchecked(raw.FPDFFormObj_GetObject, raw.FPDF_PAGEOBJECT)
+_object_type = _unchecked(raw.FPDFPageObj_GetType)
+
+
+@contextmanager
+def opened(data: bytes) -> Iterator[pypdfium2.PdfDocument]:
+    with _LOCK:
+        try:
+            pdf = pypdfium2.PdfDocument(data)
+        except pypdfium2.PdfiumError as error:
+            if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+                raise Unreadable(LOCKED) from error
+            raise Damaged("the PDF is damaged") from error
+        try:
+            yield pdf
+        except pypdfium2.PdfiumError as error:
+            raise Damaged("the PDF is damaged: a page cannot be opened") from error
+        finally:
+            pdf.close()
+
+
+def render(page: pypdfium2.PdfPage, scale: float, grey: bool = False) -> Image:
+    """The page as displayed, at `scale` pixels to the point or at the limit of pixels."""
+    width, height = page.get_size()
+    scale = min(scale, (limits.MAX_PAGE_PIXELS / (width * height)) ** 0.5)
+    image: Image = page.render(scale=scale, grayscale=grey).to_pil().copy()
+    return image
+
+
+def drawing_of(page: pypdfium2.PdfPage) -> Drawing:
+    width, height = page.get_size()
+    display = _display_matrix(page)
+    text = page.get_textpage()
+    try:
+        drawing = Drawing(width, height, _glyphs(text.raw, display))
+    finally:
+        text.close()
+    count = raw.FPDFPage_CountObjects(page.raw)
+    _Walk(drawing).objects(list(map(_page_object, repeat(page.raw), range(count))), display)
+    return drawing
+
+
+def _display_matrix(page: pypdfium2.PdfPage) -> Matrix:
+    """From the page's own coordinates to points from the top left, as it is displayed."""
+    left, bottom, right, top = page.get_bbox()
+    matrices: dict[int, Matrix] = {
+        0: (1, 0, 0, -1, -left, top),
+        90: (0, 1, 1, 0, -bottom, -left),
+        180: (-1, 0, 0, 1, right, -bottom),
+        270: (0, -1, -1, 0, top, right),
+    }
+    return matrices[page.get_rotation()]
+
+
+def _batch(
+    function: Any, text: Any, indexes: list[int], kind: str, count: int, pointers: int = 1
+) -> Array:
+    """For each glyph, the `count` numbers that a function writes through its `pointers`."""
+    size = np.dtype(kind).itemsize
+    slots = [_slots(size * field) for field in range(pointers)]
+    written = np.frombuffer(_BUFFER, kind).reshape(_BATCH, -1)
+    found = np.empty((count, len(indexes)))
+    for start in range(0, len(indexes), _BATCH):
+        chunk = indexes[start : start + _BATCH]
+        written[: len(chunk)] = 0
+        deque(map(function, repeat(text), chunk, *slots), maxlen=0)
+        found[:, start : start + len(chunk)] = written[: len(chunk), :count].T
+    return found
+
+
+def _slots(offset: int) -> list[Any]:
+    if offset not in _SLOTS:
+        _SLOTS[offset] = [ctypes.byref(_BUFFER, slot * _SLOT + offset) for slot in range(_BATCH)]
+    return _SLOTS[offset]
+
+
+def _codes(text: Any) -> Array:
+    """A code point for each of PDFium's characters, and a line feed for each surrogate's tail."""
+    count = max(raw.FPDFText_CountChars(text), 0)
+    buffer = (ctypes.c_ushort * (2 * count + 1))()
+    if count and raw.FPDFText_GetText(text, 0, count, buffer) == count + 1:
+        code = np.frombuffer(buffer, np.uint16, count).astype(np.int64)
+    else:  # the text in bulk leaves some characters out
+        code = np.fromiter(map(_unicode, repeat(text), range(count)), np.int64, count)
+    pairs = np.flatnonzero((code[:-1] >> 10 == 0x36) & (code[1:] >> 10 == 0x37))
+    code[pairs] = 0x10000 + ((code[pairs] & 0x3FF) << 10) + (code[pairs + 1] & 0x3FF)
+    code[pairs + 1] = ord("\n")
+    return code
+
+
+def _glyphs(text: Any, display: Matrix) -> Glyphs:
+    every = _codes(text)
+    places = np.flatnonzero(~is_space(every))
+    if not len(places):
+        return Glyphs(*[np.zeros(0)] * len(Glyphs._fields))
+    code, indexes = every[places], places.tolist()
+    x, y = _batch(_origin, text, indexes, "f8", 2, pointers=2)
+    left, top, right, bottom = _batch(_loose_box, text, indexes, "f4", 4)
+    after_space = np.concatenate(([True], np.diff(places) > 1))
+    # A new style begins only at a space or where the baseline shifts.
+    starts = after_space | np.concatenate(([True], y[1:] != y[:-1]))
+    size, along_x, along_y, ink = _styles(text, places[starts])[:, np.cumsum(starts) - 1]
+    advance = np.where(
+        np.abs(along_x) > np.abs(along_y),
+        np.where(along_x > 0, right - x, x - left),
+        np.where(along_y > 0, top - y, y - bottom),
+    )
+    a, b, c, d, e, f = display
+    angle = np.degrees(np.arctan2(b * along_x + d * along_y, a * along_x + c * along_y)).round(2)
+    _mark_unread(text, code, places, starts)
+    spaced = _written_spaces(text, every, places, after_space, x - np.roll(x + advance, 1), size)
+    return Glyphs(code, a * x + c * y + e, b * x + d * y + f, advance, size, angle, ink, spaced)
+
+
+def _written_spaces(
+    text: Any, every: Array, places: Array, after_space: Array, gap: Array, size: Array
+) -> Array:
+    """Which glyphs follow a space. One that PDFium put in by itself counts only if it is wide."""
+    before = every[places - 1]
+    spaced: Array = after_space & (before != ord("\n"))
+    for index in np.flatnonzero(spaced & (gap < 0.22 * size) & (gap > -size)).tolist():
+        spaced[index] = raw.FPDFText_IsGenerated(text, int(places[index]) - 1) != 1
+    return spaced
+
+
+def _styles(text: Any, places: Array) -> Array:
+    """The size, direction and ink at these glyphs, asked once for each text object."""
+    objects = np.fromiter(map(_text_object, repeat(text), places.tolist()), np.uint64, len(places))
+    new = np.concatenate(([True], objects[1:] != objects[:-1]))
+    indexes = places[new].tolist()
+    a, b, c, d = _batch(_matrix, text, indexes, "f4", 4)
+    font_size = np.fromiter(map(_font_size, repeat(text), indexes), float, len(indexes))
+    size = np.abs(font_size * (a * d - b * c)) / np.maximum(np.hypot(a, b), 1e-9)
+    colour = _batch(_colour, text, indexes, "u4", 4, pointers=4)
+    mode = np.array(list(map(_render_mode, map(ctypes.c_void_p, objects[new].tolist()))))
+    filled = mode == raw.FPDF_TEXTRENDERMODE_FILL
+    hidden = (mode == raw.FPDF_TEXTRENDERMODE_INVISIBLE) | (
+        filled & (colour[3] == 0) & colour[:3].any(axis=0)
+    )
+    white = filled & (colour[:3].min(axis=0) > 247)
+    ink = np.where(hidden, INVISIBLE, np.where(white, WHITE, INKED))
+    sign = np.where(font_size < 0, -1, 1)
+    styles: Array = np.array((size, a * sign, b * sign, ink))[:, np.cumsum(new) - 1]
+    return styles
+
+
+def _mark_unread(text: Any, code: Array, places: Array, starts: Array) -> None:
+    """Where a font has no map, PDFium gives the glyph's number, which may look like a digit."""
+    for hyphen in _LINE_END_HYPHENS:
+        code[code == hyphen] = ord("-")
+    odd = (code < 32) | (code > 0x10FFFF)
+    asked = starts | (code > 126)
+    if odd.any() or any(map(_unmapped, repeat(text), places[asked].tolist())):
+        errors = np.fromiter(map(_unmapped, repeat(text), places.tolist()), int, len(places))
+        code[odd | (errors == 1)] = 0xFFFD
+
+
+class _Walk:
+    """Collects the paths and pictures of a page, inside form XObjects too."""
+
+    def __init__(self, drawing: Drawing) -> None:
+        self.drawing = drawing
+        self.floats = [ctypes.c_float() for _ in range(4)]
+        self.text_seen = False
+
+    def objects(self, objects: list[Any], matrix: Matrix, depth: int = 0) -> None:
+        drawing = self.drawing
+        for item, kind in zip(objects, map(_object_type, objects), strict=True):
+            if kind == raw.FPDF_PAGEOBJ_TEXT:
+                self.text_seen, drawing.text_is_covered = True, False
+            elif kind == raw.FPDF_PAGEOBJ_FORM:
+                count = raw.FPDFFormObj_CountObjects(item) if depth < 16 else 0
+                inner = list(map(_form_object, repeat(item), range(count)))
+                self.objects(inner, self._matrix(item, matrix), depth + 1)
+            elif not drawing.add_shape(box := self._bounds(item, matrix)):
+                self._area(item, kind, box, matrix)
+
+    def _area(self, item: Any, kind: int, box: Box, matrix: Matrix) -> None:
+        drawing = self.drawing
+        if kind == raw.FPDF_PAGEOBJ_PATH:
+            self._path(item, box, matrix)
+        elif kind == raw.FPDF_PAGEOBJ_IMAGE:
+            drawing.pictures.append(box)
+            whole = (box[2] - box[0]) * (box[3] - box[1]) > 0.8 * drawing.width * drawing.height
+            drawing.text_is_covered |= whole and self.text_seen
+        else:
+            drawing.shades.append(box)
+
+    def _bounds(self, item: Any, matrix: Matrix) -> Box:
+        left, bottom, right, top = self.floats
+        raw.FPDFPageObj_GetBounds(item, left, bottom, right, top)
+        return transformed((left.value, bottom.value, right.value, top.value), matrix)
+
+    def _matrix(self, item: Any, outer: Matrix) -> Matrix:
+        inner = raw.FS_MATRIX()
+        raw.FPDFPageObj_GetMatrix(item, inner)
+        a, b, c, d, e, f = (
+            pypdfium2.PdfMatrix.from_raw(inner).multiply(pypdfium2.PdfMatrix(*outer)).get()
+        )
+        return a, b, c, d, e, f
+
+    def _path(self, path: Any, box: Box, matrix: Matrix) -> None:
+        filled, stroked = ctypes.c_int(), ctypes.c_int()
+        raw.FPDFPath_GetDrawMode(path, filled, stroked)
+        colour = [ctypes.c_uint() for _ in range(4)]
+        raw.FPDFPageObj_GetFillColor(path, *colour)
+        shaded = filled.value and min(part.value for part in colour[:3]) <= 250
+        if not (shaded or stroked.value):
+            return
+        if not stroked.value and raw.FPDFPath_CountSegments(path) <= 5:
+            self.drawing.shades.append(box)
+            return
+        outlines = self._outlines(path, self._matrix(path, matrix))
+        if outlines is None:
+            self.drawing.curves += 1
+            self.drawing.shades += [box] if shaded and box[2] - box[0] > 30 else []
+            return
+        for points in outlines:
+            self.drawing.add_outline(points, filled=bool(shaded), stroked=bool(stroked.value))
+
+    def _outlines(self, path: Any, matrix: Matrix) -> list[list[tuple[float, float]]] | None:
+        """The corners of each figure in a path of straight lines; None if it curves."""
+        a, b, c, d, e, f = matrix
+        x, y = self.floats[:2]
+        outlines: list[list[tuple[float, float]]] = []
+        for index in range(raw.FPDFPath_CountSegments(path)):
+            segment = raw.FPDFPath_GetPathSegment(path, index)
+            kind = raw.FPDFPathSegment_GetType(segment)
+            if kind == raw.FPDF_SEGMENT_BEZIERTO:
+                return None
+            if kind == raw.FPDF_SEGMENT_MOVETO or not outlines:
+                outlines.append([])
+            raw.FPDFPathSegment_GetPoint(segment, x, y)
+            outlines[-1].append((a * x.value + c * y.value + e, b * x.value + d * y.value + f))
+        return outlines
