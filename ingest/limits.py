@@ -21,6 +21,10 @@ MAX_MAIL_BYTES = 200 * MEGABYTE  # all attachments, unpacked
 MAX_FORMULA_DEPTH = 30  # fractions and groups inside each other
 SECONDS_PER_FILE = 120
 
+TOO_MANY_SCANS = f"more scanned pages than the limit of {MAX_SCANNED_PAGES}"
+TOO_MANY_PIXELS = f"the picture has more than the limit of {MAX_PAGE_PIXELS:,} pixels"
+TOO_MANY_PARTS = f"the e-mail has more than the limit of {MAX_MAIL_PARTS} parts"
+
 
 def too_large(limit: int = MAX_FILE_BYTES) -> str:
     """The cause to give for a file past a limit of size."""

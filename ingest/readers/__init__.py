@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from ingest import limits
 from schemas.errors import Unreadable
 
 if TYPE_CHECKING:
+    from ingest.readers.forms import File
     from schemas.document import Document
 
 
@@ -26,26 +26,28 @@ class Part(NamedTuple):
 
 
 def read(data: bytes) -> list[Part]:
-    """The parts of a file: always at least one. Never raises."""
-    from ingest.readers.characters import decode
-    from ingest.readers.text import read_text
+    """The parts of a file: always at least one. Never raises for a bad file."""
+    from ingest.readers.forms import files_in
 
-    try:
-        if len(data) > limits.MAX_FILE_BYTES:
-            raise Unreadable(limits.too_large())
-        if not data:
-            raise Unreadable("the file is empty")
-        if b"%PDF-" in data[:1024]:
-            from ingest.readers.pdf import read_pdf
-
-            return [Part(None, data, read_pdf(data), None)]
-        return [Part(None, data, read_text(decode(data)), None)]
-    except Unreadable as error:
-        return [Part(None, data, None, str(error))]
+    return [_part(file) for file in files_in(data)]
 
 
 def read_again(part: Part) -> Document | None:
     """The same part by the second PDF reader, or None where there is no second reading."""
+    if part.document is None or part.document.form != "pdf" or part.document.scanned:
+        return None
     from ingest.readers.pdf import second_reading
 
     return second_reading(part.data)
+
+
+def warm_up() -> None:
+    """Load what a PDF needs, ahead of the first one."""
+    import ingest.readers.pdf  # noqa: F401
+
+
+def _part(file: File) -> Part:
+    try:
+        return Part(file.name, file.data, file.document(), None)
+    except Unreadable as error:
+        return Part(file.name, file.data, None, str(error))

@@ -23,8 +23,13 @@ _SIGNS = {
     **dict.fromkeys((r"\to", r"\rightarrow", r"\Rightarrow", r"\longrightarrow"), " -> "),
     **dict.fromkeys((r"\quad", r"\qquad", r"\;", r"\:", "\\ ", "\\\n", "\\\\", "~", "&"), " "),
     **{"\\" + sign: sign for sign in "%$&#_"},
-    **{r"\div": " / ", r"\approx": " ≈ ", r"\euro": "€", r"\pounds": "£", r"\,": " "},
-    **{r"\{": "(", r"\}": ")"},
+    r"\div": " / ",
+    r"\approx": " ≈ ",
+    r"\euro": "€",
+    r"\pounds": "£",
+    r"\,": " ",
+    r"\{": "(",
+    r"\}": ")",
 }
 
 

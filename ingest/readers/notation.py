@@ -6,6 +6,11 @@ from ingest import limits
 from schemas.errors import Unreadable
 
 FRACTION_OPEN, FRACTION_BAR, FRACTION_CLOSE = "((", ") / (", "))"
+PAGE_NUMBER = re.compile(
+    r"\b(?:page|seite|sida|sid\.|pagina|p\.) ?:? ?(\d{1,3})"
+    r"(?: ?(?:of|von|av|de|sur|van|/|\(|\|) ?\d{1,3}\)?)?(?![\w.,/])",
+    re.IGNORECASE,
+)
 _FOOTNOTE_MARK = re.compile(r"[(\[]?(?:\d{1,2}(?:, ?\d{1,2})*|[a-z]|[ivx]{1,4}|[*†‡]{1,3})[)\]]?|")
 
 
@@ -27,6 +32,17 @@ def raised(text: str) -> str:
 def power(text: str) -> str:
     """Raised text in a formula: it may be an exponent, so it is never dropped."""
     return f"^({text.strip()})"
+
+
+def unknown(name: str, parts: list[str]) -> str:
+    """A root, a sum or the like, written so that no formula is understood without it."""
+    return f"\\{name}({', '.join(parts)})"
+
+
+def without_page_number(line: str) -> str:
+    """A line that is known to hold a page's number, without it."""
+    cells = [PAGE_NUMBER.sub("", cell).strip() for cell in line.split("\t")]
+    return "\t".join(cell for cell in cells if any(map(str.isalpha, cell)))
 
 
 def tidy_formula(text: str) -> str:

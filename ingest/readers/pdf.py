@@ -23,7 +23,7 @@ def read_pdf(data: bytes) -> Document:
     if end < 0 or _MORE_OBJECTS.search(data, end, end + 4096):
         raise Unreadable("the PDF is cut short: its end is missing")
     try:
-        return _first_reading(data[data.find(b"%PDF-") :])
+        return _first_reading(data)
     except pdfium.Damaged:
         document = second_reading(data)
         if document is None:

@@ -8,7 +8,7 @@ import ctypes
 import threading
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import repeat
 from typing import Any
 
@@ -71,11 +71,14 @@ def opened(data: bytes) -> Iterator[pypdfium2.PdfDocument]:
             pdf.close()
 
 
-def render(page: pypdfium2.PdfPage, scale: float, grey: bool = False) -> Image:
-    """The page as displayed, at `scale` pixels to the point or at the limit of pixels."""
-    width, height = page.get_size()
-    scale = min(scale, (limits.MAX_PAGE_PIXELS / (width * height)) ** 0.5)
-    image: Image = page.render(scale=scale, grayscale=grey).to_pil().copy()
+def render(pdf: pypdfium2.PdfDocument, number: int, scale: float, grey: bool = False) -> Image:
+    """A page as displayed, at `scale` pixels to the point or at the limit of pixels."""
+    # Closed here, under the lock: the collector would do it in any thread.
+    with closing(pdf[number - 1]) as page:
+        width, height = page.get_size()
+        scale = min(scale, (limits.MAX_PAGE_PIXELS / (width * height)) ** 0.5)
+        with closing(page.render(scale=scale, grayscale=grey)) as bitmap:
+            image: Image = bitmap.to_pil().copy()
     return image
 
 

@@ -1,5 +1,6 @@
 """Words that read as one line: joined where they touch, with subscripts and raised marks."""
 
+import itertools
 from operator import itemgetter
 
 from ingest.readers import notation
@@ -17,7 +18,7 @@ def is_bracket(word: Word) -> bool:
 
 def script_shift(word: Word, host: Word) -> int:
     """1 if the word is a subscript beside its host, -1 if it is raised, else 0."""
-    if word.size > _SMALLER * host.size or word.parts or is_bracket(host) and host.size > 16:
+    if word.size > _SMALLER * host.size or word.parts or (is_bracket(host) and host.size > 16):
         return 0
     shift = (word.base - host.base) / host.size
     return 1 if 0.06 < shift < 0.55 else -1 if -0.7 < shift < -0.15 else 0
@@ -61,7 +62,7 @@ def level_words(words: list[Word]) -> list[Word]:
 def with_scripts(words: list[Word], formula: bool = False) -> list[Word]:
     """Words of one line, from left to right, some of which may be lowered or raised."""
     words = sorted(words, key=by_left)
-    words[1:] = [b for a, b in zip(words, words[1:], strict=False) if not is_double(a, b)]
+    words[1:] = [b for a, b in itertools.pairwise(words) if not is_double(a, b)]
     line: list[Word] = []
     index = 0
     while index < len(words):

@@ -10,14 +10,11 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from ingest.readers.layout.shapes import Cell, Line
+from ingest.readers.notation import PAGE_NUMBER
 
 _ZONE = 0.16  # of the page's height, at the top and at the bottom
 _EDGE = 0.09
 _MOST_LINES = 8
-_NAMED_NUMBER = re.compile(
-    r"\b(?:page|seite|sida|sid\.|pagina|p\.) ?:? ?(\d{1,3})(?: ?(?:of|von|av|de|sur|van|/|\(|\|) ?\d{1,3}\)?)?(?![\w.,/])",
-    re.IGNORECASE,
-)
 _BARE_NUMBER = re.compile(
     r"(?:- ?)?([1-9]\d{0,2})(?: ?(?:of|von|av|/|\(|\|) ?([1-9]\d{0,2})\)?| ?-)?"
 )
@@ -77,7 +74,7 @@ def _drop_page_number(page: _Page, last_page: int) -> None:
             apart = any(_gap_inwards(page.body, n, top) > 1.2 for n in range(count, count + 3))
             near_edge = _from_edge(line, top) < _EDGE
             for cell in line.cells.copy():
-                named = _NAMED_NUMBER.search(cell.text)
+                named = PAGE_NUMBER.search(cell.text)
                 if named and (named[0] == cell.text or (apart and near_edge)):
                     page.numbered = int(named[1])
                     _cut(line, cell, named.start(), named.end())

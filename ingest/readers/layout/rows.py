@@ -11,13 +11,11 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from ingest.readers.characters import BULLET
+from ingest.readers.flow import FIGURE
 from ingest.readers.layout.shapes import Cell, Line, Rule
 
 _USUAL_LEADING = 0.25  # the space between the lines of a paragraph, in ems
 _WORD = re.compile(r"[^\W\d_]{2}")
-_FIGURE = re.compile(
-    r"(?:[A-Z]{3} )?[^A-Za-z]*\d[^A-Za-z]*(?: [A-Z]{3})?|[A-Za-z]{3}[ -]?\d{2,4}|[A-Z]+\d[A-Z\d]*"
-)
 _UNFINISHED = re.compile(
     r"(?:[-,/&(=]|\b(?:of|and|or|on|in|for|the|to|per|at|by|with|und|der|des|auf|och|av|för))$"
 )
@@ -68,7 +66,7 @@ def gap(above: Line, below: Line) -> float:
 
 
 def is_figure(cell: Cell) -> bool:
-    return bool(_FIGURE.fullmatch(cell.text))
+    return bool(FIGURE.fullmatch(cell.text))
 
 
 def leading_of(lines: list[Line]) -> float:
@@ -221,11 +219,8 @@ class _Joiner:
         upper = row.columns[0].cells[-1][0]
         if abs(upper.left - cell.left) > 2 or is_figure(cell) or upper.text.endswith(":"):
             return False
-        return (
-            cell is not line.cells[0]
-            and self._is_padded(row.lines[0], 0)
-            or _reads_on(upper, cell)
-            and not upper.text.endswith(".")
+        return (cell is not line.cells[0] and self._is_padded(row.lines[0], 0)) or (
+            _reads_on(upper, cell) and not upper.text.endswith(".")
         )
 
     def _wraps_ahead_of_row(self, row: Row, line: Line) -> bool:

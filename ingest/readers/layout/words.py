@@ -67,7 +67,7 @@ class Drawing:
     def add_shape(self, box: Box) -> bool:
         """Take a path or picture if its bounds alone tell what it is."""
         width, height = box[2] - box[0], box[3] - box[1]
-        if 1.5 < min(width, height) and max(width, height) < 6.5 and abs(width - height) < 0.8:
+        if min(width, height) > 1.5 and max(width, height) < 6.5 and abs(width - height) < 0.8:
             self.dots.append(box)
         elif min(width, height) <= THIN:
             self.strokes.append(box)

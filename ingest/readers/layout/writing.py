@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ingest.readers.characters import BULLET
+from ingest.readers.flow import OWN_LINE
 from ingest.readers.layout.lines import lines_of
 from ingest.readers.layout.margins import without_margins
 from ingest.readers.layout.rows import Column, Row, gap, is_figure, leading_of, rows_of
@@ -11,7 +11,6 @@ from ingest.readers.layout.shapes import Cell, Line, Sheet
 from ingest.readers.text import check_length
 from schemas.document import Document, Piece
 
-_OWN_LINE = re.compile(rf"{BULLET}|[A-ZÄÖÜ][\w -]{{1,40}}:(?: |$)|\d{{1,2}}\. [A-Z]")
 _BROKEN_WORD = re.compile(r"[^\W\d_][-/]$")
 Stack = list[tuple[Cell, Line]]
 
@@ -96,7 +95,7 @@ class _Writer:
             upper, above = stacks[-1][-1]
             formula = any(word.parts for word in cell.words) and not upper.text.endswith(("=", ":"))
             spaced = above.sheet is line.sheet and gap(above, line) > self.leading + 0.3
-            item = _OWN_LINE.match(cell.text) and column is not row.columns[0]
+            item = OWN_LINE.match(cell.text) and column is not row.columns[0]
             ladder = is_figure(upper) and is_figure(cell)
             if item or ladder or formula or (spaced and len(column.cells) > 3):
                 stacks.append([])
