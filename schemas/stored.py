@@ -1,7 +1,7 @@
 """Records in the store, their events, and what users add to them."""
 
 import datetime as dt
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field, JsonValue
 
@@ -10,6 +10,15 @@ from schemas.notice import EventKind, Finding
 from schemas.record import Outcome, Record, Verdict
 
 ReviewAction = Literal["correct", "key_in", "sign_off", "accept", "link", "unlink"]
+ALWAYS = (0, dt.date.max.toordinal())
+
+
+class LinkKey(NamedTuple):
+    """A name under which a notice is found, and the days (as ordinals) for which it holds."""
+
+    name: str
+    first: int = ALWAYS[0]
+    last: int = ALWAYS[1]
 
 
 class Price(Model):
@@ -30,6 +39,7 @@ class ReviewRequest(Model):
     pointer: str | None = sparse(None, "correct: JSON Pointer into the notice.")
     value: JsonValue = Field(default=None, description="correct: the value. key_in: the notice.")
     other_id: str | None = sparse(None, "link: a notice of the event to join.")
+    seal: str | None = sparse(None, "The seal of the record that the reviewer saw.")
 
 
 class Review(ReviewRequest):
@@ -39,6 +49,7 @@ class Review(ReviewRequest):
     reviewer: str
     at: dt.datetime
     previous: JsonValue = Field(default=None, description="correct: the value before.")
+    read: JsonValue = Field(default=None, description="correct: the value as it was read.")
 
 
 class StoredRecord(Record):
@@ -57,6 +68,7 @@ class StoredRecord(Record):
     signed: Literal["sign_off", "accept"] | None = sparse(None, "While the signature holds.")
     reviews: list[Review] = sparse([], "Oldest first.")
     revision: int = 0
+    seal: str | None = sparse(None, "A digest of the values and the verdict: what is signed.")
 
     @property
     def current(self) -> bool:
