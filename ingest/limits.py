@@ -5,7 +5,7 @@ MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 50 * MEGABYTE  # a notice, alone or inside a zip or an e-mail
 MAX_TEXT_CHARACTERS = 5_000_000
 MAX_PAGES = 500
-MAX_SCANNED_PAGES = 30
+MAX_SCANNED_PAGES = 20
 MAX_PAGE_PIXELS = 40_000_000  # a larger page is drawn at a lower resolution
 
 MAX_ZIP_BYTES = 2048 * MEGABYTE  # the zip itself

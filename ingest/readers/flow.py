@@ -10,7 +10,8 @@ from schemas.document import Document, Form
 # What begins a line of its own, though it stands in a table's cell.
 OWN_LINE = re.compile(rf"{BULLET}|[A-ZÄÖÜ][\w -]{{1,40}}:(?: |$)|\d{{1,2}}\. [A-Z]")
 FIGURE = re.compile(
-    r"(?:[A-Z]{3} )?[^A-Za-z\d]*+\d[^A-Za-z]*(?: [A-Z]{3})?|[A-Za-z]{3}[ -]?\d{2,4}|[A-Z]+\d[A-Z\d]*"
+    r"(?:[A-Z]{3} )?[^A-Za-z\d]*+\d[^A-Za-z]*(?: [A-Z]{3})?"
+    r"|[A-Za-z]{3}[ -]?\d{2,4}|[A-Z]+\d[A-Z\d]*"
 )
 _LONE_MARK = re.compile(rf"[{BULLET}·o*-]|\d{{1,2}}[.)]")
 _MARK_AND_TAB = re.compile(rf"\t*(?:([{BULLET}·o§-])|(\d{{1,2}}[.)]))\t(?=[^\W\d_]{{2}})")
