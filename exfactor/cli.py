@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from exfactor.commands import check, ingest, reprocess, schema, watch
+from exfactor.commands import check, ingest, listing, prices, reprocess, schema, watch
 from schemas.errors import UserError
 
 # Plain help: Rich's takes longer to import than all the rest of `--help`.
@@ -18,7 +18,9 @@ app = typer.Typer(
 app.command("check")(check.run)
 app.command("ingest")(ingest.run)
 app.command("watch")(watch.run)
+app.command("list")(listing.run)
 app.command("reprocess")(reprocess.run)
+app.command("prices")(prices.run)
 app.command("schema")(schema.run)
 
 

@@ -50,7 +50,7 @@ def _cells(record: StoredRecord) -> Sequence[str | None]:
         company = company[: _WIDEST_COMPANY - 3] + "..."
     factors = list(dict.fromkeys(_factors(record)))
     factors[_MOST_FACTORS:] = ["..."] if factors[_MOST_FACTORS:] else []
-    head = (record.id, notice.ex_date and str(notice.ex_date), notice.exchange, notice.number)
+    head = (record.id, str(notice.ex_date or ""), notice.exchange, notice.number)
     return *head, company, notice.event, " ".join(factors), verdict, _name(record)
 
 

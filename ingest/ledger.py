@@ -295,7 +295,7 @@ def _changes(connection: Connection, relinking: Relinking) -> list[Change]:
     after = load(connection, ids)
 
     def shown(record: StoredRecord | None) -> str | None:
-        return record and record.model_dump_json(exclude={"reader_version", "source"})
+        return record.model_dump_json(exclude={"reader_version", "source"}) if record else None
 
     changes = (Change(before.get(id), after.get(id)) for id in ids)
     return [change for change in changes if shown(change.before) != shown(change.after)]

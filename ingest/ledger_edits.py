@@ -78,7 +78,8 @@ def add_prices(connection: Connection, given: Sequence[Price]) -> Relinking | No
     latest = {(p.isin, p.product, p.date, p.kind, p.currency): p for p in given}
     keyed = [(price, price_keys(price)) for price in latest.values()]
     stored = prices.found_by(connection, (key for _, keys in keyed for key in keys))
-    new, same, replaced = [], set(), {}
+    replaced: dict[int, Price] = {}
+    new, same = [], set()
     for price, keys in keyed:
         found = {seq: old for key in keys for seq, old in stored.get(key, {}).items()}
         replaced |= {seq: old for seq, old in found.items() if replaces(price, old)}

@@ -29,8 +29,8 @@ def assemble(event_id: str, records: Iterable[StoredRecord]) -> Event:
     ordered = sorted(records, key=_order)
     current = [each for each in ordered if each.current]
     # The last word first: finals before announcements, and superseded notices at the end.
-    by_weight = sorted(ordered[::-1], key=lambda each: (not each.current, not _order(each)[1]))
-    notices = [each.notice for each in by_weight if each.notice]
+    by_weight = sorted(ordered, key=lambda each: (each.current, _order(each)[1]))
+    notices = [each.notice for each in reversed(by_weight) if each.notice]
     verdicts = [
         each.verdict
         for each in current
