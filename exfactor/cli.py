@@ -4,7 +4,19 @@ import sys
 
 import typer
 
-from exfactor.commands import check, ingest, listing, prices, reprocess, schema, watch
+from exfactor.commands import (
+    adjust,
+    check,
+    export,
+    ingest,
+    listing,
+    prices,
+    report,
+    reprocess,
+    schema,
+    serve,
+    watch,
+)
 from schemas.errors import UserError
 
 # Plain help: Rich's takes longer to import than all the rest of `--help`.
@@ -21,6 +33,10 @@ app.command("watch")(watch.run)
 app.command("list")(listing.run)
 app.command("reprocess")(reprocess.run)
 app.command("prices")(prices.run)
+app.command("report")(report.run)
+app.command("export")(export.run)
+app.command("adjust")(adjust.run)
+app.command("serve")(serve.run)
 app.command("schema")(schema.run)
 
 

@@ -52,7 +52,14 @@ def fold(text: str) -> str:
 class Table:
     """A header and its rows. Cells are read on demand, so a row that is not used cannot fail."""
 
-    def __init__(self, path: str | Path, layout: Layout, hints: Hints | None = None) -> None:
+    def __init__(
+        self,
+        path: str | Path,
+        layout: Layout,
+        hints: Hints | None = None,
+        data: bytes | None = None,
+    ) -> None:
+        """Given `data`, the path is only a name for messages."""
         self.path, self.layout, self.hints = path, layout, hints or Hints()
         self._spellings = {
             fold(spelling): name
@@ -61,7 +68,7 @@ class Table:
             if spelling
         }
         try:
-            self.data = _read(Path(path))
+            self.data = _read(Path(path)) if data is None else data
             self.sheet, start = self._find()
             self.header = self.sheet.rows[start]
             self.columns = self._columns()

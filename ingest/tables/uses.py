@@ -118,9 +118,11 @@ def _prices(table: Table, row: Row) -> Iterator[Price]:
         )
 
 
-def read_books(path: str | Path, hints: Hints | None = None) -> list[Booking]:
+def read_books(
+    path: str | Path, hints: Hints | None = None, data: bytes | None = None
+) -> list[Booking]:
     """The factors and contract sizes that the user has booked."""
-    table = Table(path, BOOKS, hints)
+    table = Table(path, BOOKS, hints, data)
     return [
         Booking(
             line=row.line,

@@ -1,0 +1,159 @@
+"""`exfactor adjust`: whether a notice may be applied, and applying it to each row of a table."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from pathlib import Path
+
+from calculation.adjusting import CannotAdjust, adjust, concerning, products_of, type_of
+from ingest.tables import Table
+from ingest.tables.uses import series_in
+from ingest.tables.writing import Extended
+from schemas.books import Adjusted
+from schemas.errors import UserError
+from schemas.record import Record
+from schemas.report_words import counted, listed, notice_name
+from schemas.stored import StoredRecord
+from schemas.words import OUTCOMES, VERDICTS
+
+NOT_ADJUSTED = "NOT ADJUSTED"
+
+
+class Refused(UserError):
+    """The notice is not to be applied. `status` is the exit status, as `check` has it."""
+
+    def __init__(self, message: str, status: int = 1) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+@dataclass(frozen=True)
+class Wishes:
+    prices: Mapping[str, Decimal] = field(default_factory=dict)  # by product, or "" for all
+    aliases: Mapping[str, str] = field(default_factory=dict)  # the user's code, and the notice's
+    places: int | None = None
+    force: bool = False
+
+
+@dataclass
+class Outcome:
+    table: Extended
+    adjusted: int = 0
+    untyped: int = 0
+    failures: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def aliases_of(texts: Sequence[str]) -> dict[str, str]:
+    """Each `CODE` or `CODE=PRODUCT` of --product."""
+    pairs = (text.upper().partition("=") for text in texts)
+    return {mine.strip(): theirs.strip() for mine, _, theirs in pairs}
+
+
+def the_notice(source: str, records: Sequence[Record]) -> Record:
+    read = [record for record in records if record.notice]
+    if len(read) > 1:
+        raise UserError(f"{source}: it holds {len(read)} notices; give one of them as a file")
+    if read:
+        return read[0]
+    worst = max(records, key=lambda record: record.alarming, default=None)
+    why = f"{OUTCOMES[worst.outcome].lower()}: {worst.reason}" if worst else "it holds no notice"
+    raise Refused(f"{source}: {why}", 1 if worst and worst.alarming else 3)
+
+
+def _objection(record: Record, previewed: bool) -> str | None:
+    stored = record if isinstance(record, StoredRecord) else None
+    if record.notice and record.notice.revoked:
+        return "the adjustment is revoked"
+    if stored and stored.superseded_by:
+        return f"it is superseded by notice {stored.superseded_by}"
+    if record.verdict in ("reproduced", "consistent", "no_factor", None):
+        return None
+    if record.verdict == "pending":
+        return None if previewed else "its factor is still to come"
+    if stored and stored.signed == "accept":
+        return None
+    return f"its verdict is {record.verdict}"
+
+
+def _cautions(record: Record, wishes: Wishes) -> Iterator[str]:
+    """What every adjusted row must say. Raises `Refused` where the notice is not to be applied."""
+    supplied = (each for result in record.results for each in result.supplied.values())
+    previewed = bool(wishes.prices) or any(each.origin == "price" for each in supplied)
+    if objection := _objection(record, previewed):
+        if not wishes.force:
+            way = "Give --force to apply it all the same."
+            if record.verdict == "pending" and "to come" in objection:
+                way = "Give the cum price with --price for a preview, or --force if none is needed."
+            wanted = ("terms_missing",) if record.verdict == "unverifiable" else ()
+            causes = [
+                f.message for f in record.findings if f.severity == "error" or f.code in wanted
+            ]
+            raise Refused(" ".join([f"{record.source}: not applied: {objection}.", *causes, way]))
+        yield f"FORCED: {objection}"
+    elif record.verdict == "pending":
+        yield "PREVIEW: the factor is not published yet"
+    elif record.verdict and (record.alarming or record.verdict == "unverifiable"):
+        yield f"A reviewer accepted the verdict {VERDICTS[record.verdict].lower()}"
+    elif record.notice and record.notice.stage == "announcement":
+        yield "Announced, and not final yet"
+    if isinstance(record, StoredRecord) and record.typed:
+        yield "Rests on a typed value"
+
+
+def apply(record: Record, table: Table, wishes: Wishes) -> Outcome:
+    """A row that the notice concerns but cannot adjust gets no new values, and says why."""
+    cautions = list(_cautions(record, wishes))
+    _check_aliases(record, wishes.aliases)
+    outcome = Outcome(Extended(table, list(Adjusted.model_fields)))
+    for row in table.rows:
+        product = (table.text(row, "product") or "").upper()
+        if not (candidates := concerning(record, product, wishes.aliases)):
+            continue
+        series = series_in(table, row)
+        price = wishes.prices.get(product) or wishes.prices.get("")
+        candidates = [replace(each, own_price=price) for each in candidates]
+        try:
+            adjusted = adjust(series, candidates, wishes.places)
+        except CannotAdjust as error:
+            outcome.failures.append(f"{table.place(row)}: {product} is not adjusted: {error}")
+            adjusted = Adjusted(adjustment_note=f"{NOT_ADJUSTED}: {error}")
+        else:
+            outcome.adjusted += 1
+            outcome.untyped += type_of(series, candidates) is None
+            notes = filter(None, [*cautions, adjusted.adjustment_note])
+            adjusted.adjustment_note = ". ".join(notes) or None
+        outcome.table.add(row, dict(adjusted))
+    outcome.remarks = [*_summary(record, table, outcome), *cautions]
+    return outcome
+
+
+def _check_aliases(record: Record, aliases: Mapping[str, str]) -> None:
+    known = products_of(record)
+    if not known and not aliases:
+        raise UserError(f"{record.source}: it names no product; say which with --product CODE")
+    for mine, theirs in aliases.items():
+        if not mine or (theirs and theirs not in known):
+            names = listed(sorted(known)) if known else "no product"
+            raise UserError(f"--product {mine}={theirs}: the notice names {names}")
+
+
+def _summary(record: Record, table: Table, outcome: Outcome) -> Iterator[str]:
+    assert record.notice is not None
+    name = notice_name(record.notice.exchange, record.notice.number)
+    rows = counted(len(table.rows), "row")
+    yield f"{name} ({record.verdict}): applied to {outcome.adjusted:,} of {rows}"
+    if not (outcome.adjusted or outcome.failures) and (known := products_of(record)):
+        yield f"No row is of {', '.join(sorted(known))}. Name your own code with --product CODE"
+    if outcome.untyped:
+        yield f"{counted(outcome.untyped, 'row')} without a type, taken for options"
+
+
+def written(table: Extended, path: str | None) -> bytes:
+    """As the output's name asks; CSV for standard output."""
+    if path in (None, "-"):
+        return table.as_text().encode()
+    suffix = Path(path or "").suffix.lower()
+    if suffix in (".xls", ".xlsm", ".ods", ".json", ".html", ".pdf"):
+        raise UserError(f"{path}: end the output's name with .csv or .xlsx")
+    return table.as_xlsx() if suffix == ".xlsx" else table.as_csv()

@@ -1,0 +1,116 @@
+"""The report as one HTML file, with no script and no outside request."""
+
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from functools import cache
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from reports import charts, words
+from schemas import report_words
+from schemas.base import fixed
+from schemas.expression import parse, render
+from schemas.report import Report
+from schemas.words import METHODS, TERMS
+
+# A browser lays out only what is open, so a long list is folded after its first lines.
+FIRST_LINES = 50
+FOLDED_LINES = 250
+
+
+class Fold(NamedTuple):
+    label: str | None  # None for the lines that are shown at once
+    lines: Sequence[Any]
+
+
+def folds(lines: Sequence[Any], first: int = FIRST_LINES) -> Iterator[Fold]:
+    if len(lines) <= first * 1.2:
+        first = len(lines)
+    yield Fold(None, lines[:first])
+    for start in range(first, len(lines), FOLDED_LINES):
+        part = lines[start : start + FOLDED_LINES]
+        yield Fold(f"{start + 1:,} to {start + len(part):,}", part)
+
+
+def _number(value: Decimal | int | None) -> str:
+    if value is None:
+        return "–"
+    return f"{value:,}" if isinstance(value, int) else fixed(value).replace("-", "−")
+
+
+def _signed(value: Decimal | None) -> str:
+    if value is None or value < 0:
+        return _number(value)
+    return f"+{fixed(value)}" if value else "0"
+
+
+def _arithmetic(text: str) -> str:
+    return text.replace(" * ", " × ").replace(" - ", " − ")
+
+
+@cache
+def _formula_in_words(formula: str) -> str:
+    return _arithmetic(render(parse(formula), lambda name: TERMS.get(name, name)))
+
+
+def _digits(published: Decimal, computed: Decimal | None) -> list[tuple[str, bool]]:
+    """The published factor in pieces, each with whether it differs from the computed one."""
+    if computed is None or computed == published:
+        return [(fixed(published), False)]
+    other = fixed(computed)
+    return [(digit, digit != other[at : at + 1]) for at, digit in enumerate(fixed(published))]
+
+
+def _file_name(source: str) -> str:
+    return re.split(r"[/\\]", source)[-1]
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "day": lambda date: report_words.day(date) if date else "–",
+        "number": _number,
+        "signed": _signed,
+        "arithmetic": _arithmetic,
+        "formula": _formula_in_words,
+        "digits": _digits,
+        "file_name": _file_name,
+        "capital": report_words.capital,
+        "counted": report_words.counted,
+        "exchange": report_words.exchange_name,
+        "notice": lambda line: report_words.notice_name(line.exchange, line.number),
+        "event": words.event_name,
+        "place": words.place,
+        "origin": words.origin,
+        "weekday": words.weekday,
+        "folds": folds,
+    }
+    environment.globals |= {
+        "words": words,
+        "STATUS": words.STATUS,
+        "TONE": words.TONE,
+        "TERMS": TERMS,
+        "METHODS": METHODS,
+        "COLOURS": charts.COLOURS,
+    }
+    return environment.get_template("report.html")
+
+
+def report_html(report: Report) -> bytes:
+    page = _template().render(
+        report=report,
+        totals=report.totals,
+        by_period=charts.by_period(report.months),
+        by_exchange=charts.by_exchange(report.months),
+        worked={line.notice_id for line in report.factors},
+    )
+    return page.encode(errors="replace")

@@ -1,0 +1,66 @@
+"""Phrases that the report's model and its writers share."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+from schemas.base import fixed
+from schemas.notice import Money, Term
+from schemas.words import EXCHANGES, TERMS
+
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+PRICES: tuple[Term, ...] = ("cum_price", "ex_price")
+# Pairs of terms of which only the ratio matters.
+RATIOS: dict[tuple[Term, Term], str] = {
+    ("shares_before", "shares_after"): "{1} new for {0} old",
+    ("shares_held", "shares_received"): "{1} for every {0} held",
+}
+
+
+def day(date: dt.date) -> str:
+    return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(words: Iterable[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def exchange_name(exchange: str | None) -> str:
+    return EXCHANGES.get(exchange or "") or capital(exchange or "")
+
+
+def notice_name(exchange: str | None, number: str | None) -> str:
+    return " ".join(filter(None, (exchange_name(exchange), number)))
+
+
+def amount(value: Decimal, currency: str | None) -> str:
+    return " ".join(filter(None, (currency, fixed(value))))
+
+
+def terms_in_words(
+    terms: Mapping[Term, Decimal], currency: str | None, foreign: Mapping[Term, Money]
+) -> str:
+    """What the company decided, without the prices of the day."""
+    shares = {term for pair in RATIOS for term in pair}
+    phrases = [
+        phrase.format(*(fixed(terms[term]) for term in pair))
+        for pair, phrase in RATIOS.items()
+        if terms.keys() >= set(pair)
+    ]
+    money = {term: amount(value, currency) for term, value in terms.items()}
+    money |= {term: amount(each.amount, each.currency) for term, each in foreign.items()}
+    phrases += [
+        f"{name} {money[term]}"
+        for term, name in TERMS.items()
+        if term in money and term not in shares and term not in PRICES
+    ]
+    return ", ".join(phrases)
