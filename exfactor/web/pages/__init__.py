@@ -1,0 +1,9 @@
+"""The routes that a browser sees, one module for each kind of page."""
+
+from fastapi import APIRouter
+
+from exfactor.web.pages import downloads, event, lists, notice, reference
+
+router = APIRouter(include_in_schema=False)
+for _module in (lists, notice, event, downloads, reference):
+    router.include_router(_module.router)

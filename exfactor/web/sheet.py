@@ -1,0 +1,276 @@
+"""A record as the rows of its page: each value with its evidence, its findings and its history."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from exfactor.web import fields, wording
+from exfactor.web.typing_in import Field, as_typed
+from schemas.base import fixed
+from schemas.document import Box, Evidence
+from schemas.notice import Adjustment, Figure, Finding, Notice
+from schemas.record import Result
+from schemas.stored import StoredRecord
+from schemas.validation import MONEY_TERMS
+
+_ALWAYS_SHOWN = {"company", "event", "ex_date", "stage", "method", "products"}
+_SEVERITIES = ("error", "warning", "info")
+FIGURES_AS_ROWS = 6  # more of one kind are a ladder
+WRONG_ROWS_SHOWN = 12
+
+
+@dataclass(eq=False)
+class Row:
+    pointer: str
+    label: str
+    shown: str
+    field: Field | None = None  # None: it cannot be typed
+    value: str = ""  # as it stands in the input
+    place: str | None = None  # the id of its box or line in the original
+    evidence: Evidence | None = None
+    typed: bool = False
+    as_read: str | None = None  # where that is something else
+    note: str = ""  # its currency, or where a term comes from that is not printed here
+    severity: str | None = None  # of the worst finding that points at it
+    figure: Figure | None = None
+    expected: Decimal | None = None  # of a wrong figure
+
+    @property
+    def anchor(self) -> str:
+        return "at" + self.pointer.replace("/", "-")
+
+
+@dataclass
+class Ladder:
+    label: str
+    rungs: list[Row]
+    wrong: int
+
+
+@dataclass
+class Section:
+    """The notice's own values, or those of one adjustment."""
+
+    rows: list[Row] = field(default_factory=list)
+    blanks: list[Row] = field(default_factory=list)  # not stated, and can be supplied
+    figures: list[Row] = field(default_factory=list)
+    ladders: list[Ladder] = field(default_factory=list)
+    others: list[Row] = field(default_factory=list)
+
+
+@dataclass
+class Point:
+    """A finding, with what can be done about it."""
+
+    finding: Finding
+    row: Row | None
+    doubt: int | None  # its index among the reader's doubts
+    place: str | None
+    evidence: Evidence | None
+
+
+def _at(notice: Notice | None, pointer: str) -> object:
+    value: object = notice
+    for step in pointer.split("/")[1:]:
+        if isinstance(value, list):
+            value = value[int(step)] if int(step) < len(value) else None
+        else:
+            value = value.get(step) if isinstance(value, dict) else getattr(value, step, None)
+    return value
+
+
+def _within(pointer: str, outer: str) -> bool:
+    return pointer == outer or pointer.startswith(f"{outer}/")
+
+
+class Sheet:
+    """`chosen` is the pointer of the row to open. `as_read` is needed where values were typed."""
+
+    def __init__(self, record: StoredRecord, as_read: Notice | None, chosen: str = "") -> None:
+        self._record = record
+        self._as_read = as_read
+        self._chosen = _row_pointer(chosen)
+        self._rows: dict[str, Row] = {}
+        self._evidence = _with_parents(record.notice.evidence if record.notice else {})
+        self._severities = {
+            _row_pointer(finding.pointer): finding.severity
+            for finding in sorted(record.findings, key=_rank, reverse=True)
+            if finding.pointer and finding.severity != "info"
+        }
+        # A list from which an item was removed counts as typed, but the other items do not.
+        removals = {(e.pointer or "").rpartition("/")[0] for e in record.reviews if e.value is None}
+        replaced = {each.pointer for each in record.reviews if each.value is not None}
+        shortened = {at for at in removals - replaced if at.endswith(("/adjustments", "/figures"))}
+        self._typed = [at for at in record.typed if at not in shortened]
+        self._boxes: dict[int, dict[str, Box]] = {}  # by page, then by id
+        self.head = Section()
+        self.adjustments: list[tuple[Adjustment, Result | None, Section]] = []
+        if record.notice:
+            self._read(record.notice)
+        self.points = [self._point(finding) for finding in sorted(record.findings, key=_rank)]
+
+    def row(self, pointer: str) -> Row | None:
+        return self._rows.get(_row_pointer(pointer))
+
+    def boxes_on(self, page: int) -> list[tuple[str, Box]]:
+        """The largest first, so that a number can be clicked inside the box of its sentence."""
+        return sorted(self._boxes.get(page, {}).items(), key=lambda pair: -_area(pair[1]))
+
+    def _read(self, notice: Notice) -> None:
+        for key, kind in fields.NOTICE.items():
+            self._add_value(self.head, f"/{key}", kind, key in _ALWAYS_SHOWN)
+        self.head.others = [self._row(*other) for other in _said_besides(notice)]
+        results = self._record.results
+        for index, adjustment in enumerate(notice.adjustments):
+            result = results[index] if index < len(results) else None
+            section = self._section(f"/adjustments/{index}", adjustment, result)
+            self.adjustments.append((adjustment, result, section))
+
+    def _section(self, base: str, adjustment: Adjustment, result: Result | None) -> Section:
+        section = Section()
+        wanted = _ALWAYS_SHOWN | _wanted(adjustment, result)
+        for key, kind in fields.ADJUSTMENT.items():
+            self._add_value(section, f"{base}/{key}", kind, key in wanted)
+        for term, money in adjustment.foreign_terms.items():
+            pointer = f"{base}/foreign_terms/{term}/amount"
+            if foreign := fields.field_at(pointer):
+                self._add_value(section, pointer, foreign, True).note = money.currency
+        self._annotate_terms(base, adjustment, result)
+        section.others = [self._row(base + at, *text) for at, *text in _laid_down(adjustment)]
+        self._add_figures(section, base, adjustment, result)
+        return section
+
+    def _annotate_terms(self, base: str, adjustment: Adjustment, result: Result | None) -> None:
+        for term in adjustment.terms.keys() & MONEY_TERMS:
+            self._rows[f"{base}/terms/{term}"].note = adjustment.currency or ""
+        for term, supplied in result.supplied.items() if result else ():
+            row = self._rows[f"{base}/terms/{term}"]
+            row.shown, row.note = fixed(supplied.value), f"from {supplied.source}"
+        for term, implied in result.implied.items() if result else ():
+            self._rows[f"{base}/terms/{term}"].note = f"the factor implies {fixed(implied)}"
+
+    def _add_value(self, section: Section, pointer: str, kind: Field, wanted: bool) -> Row:
+        value = _at(self._record.notice, pointer)
+        stated = value is not None and value is not False and value != []
+        row = self._row(pointer, kind.label, kind.shown(value) if stated else "")
+        row.field, row.value = kind, as_typed(value)
+        if row.typed and self._as_read:
+            before = _at(self._as_read, pointer)
+            row.as_read = kind.shown(before) if as_typed(before) != row.value else None
+        shown = stated or wanted or row.typed or row.severity or pointer == self._chosen
+        (section.rows if shown else section.blanks).append(row)
+        return row
+
+    def _add_figures(
+        self, section: Section, base: str, adjustment: Adjustment, result: Result | None
+    ) -> None:
+        expected = {wrong.index: wrong.expected for wrong in result.wrong_figures} if result else {}
+        by_kind: dict[str, list[Row]] = {}
+        for index, figure in enumerate(adjustment.figures):
+            row = self._row(f"{base}/figures/{index}", _figure_label(figure), fixed(figure.new))
+            row.figure, row.expected = figure, expected.get(index)
+            by_kind.setdefault(figure.kind, []).append(row)
+        for kind, rows in by_kind.items():
+            if len(rows) > FIGURES_AS_ROWS:
+                wrong = [row for row in rows if row.expected is not None]
+                section.ladders.append(Ladder(wording.label(kind), rows, len(wrong)))
+                first = {row.pointer for row in wrong[:WRONG_ROWS_SHOWN]} | {self._chosen}
+                first |= {_row_pointer(at) for at in self._typed}
+                rows = [row for row in rows if row.pointer in first or row.severity]
+            section.figures += rows
+
+    def _row(self, pointer: str, label: str, shown: str) -> Row:
+        evidence = self._evidence.get(pointer) or self._evidence.get(
+            pointer.removesuffix("/amount")
+        )
+        typed = any(_within(at, pointer) or (shown and _within(pointer, at)) for at in self._typed)
+        row = Row(pointer, label, shown, evidence=evidence, typed=typed)
+        row.place, row.severity = self._place(pointer, evidence), self._severities.get(pointer)
+        self._rows[pointer] = row
+        return row
+
+    def _place(self, pointer: str, evidence: Evidence | None) -> str | None:
+        if evidence and evidence.page and evidence.box:
+            name = "box" + pointer.replace("/", "-")
+            self._boxes.setdefault(evidence.page, {})[name] = evidence.box
+            return name
+        return f"line-{evidence.line}" if evidence and evidence.line else None
+
+    def _point(self, finding: Finding) -> Point:
+        doubts = self._record.notice.doubts if self._record.notice else []
+        said = [(doubt.code, doubt.message, doubt.pointer) for doubt in doubts]
+        key = (finding.code, finding.message, finding.pointer)
+        doubt = said.index(key) if key in said else None
+        row = self.row(finding.pointer or "")
+        own = f"/doubts/{doubt}" in self._evidence
+        if row and row.place and not own:
+            return Point(finding, row, doubt, row.place, row.evidence)
+        pointer = f"/doubts/{doubt}" if own else finding.pointer
+        evidence = self._evidence.get(pointer) if pointer else None
+        return Point(finding, row, doubt, self._place(pointer or "", evidence), evidence)
+
+
+def _area(box: Box) -> float:
+    left, top, right, bottom = box
+    return (right - left) * (bottom - top)
+
+
+def _rank(finding: Finding) -> int:
+    return _SEVERITIES.index(finding.severity)
+
+
+def _row_pointer(pointer: str) -> str:
+    """A figure is one row, whichever of its numbers is meant. So is a list of codes."""
+    match = fields.FIGURE_POINTER.match(pointer)
+    return match[0] if match else re.sub(r"(products|references|letters)/[0-9]+$", r"\1", pointer)
+
+
+def _with_parents(evidence: dict[str, Evidence]) -> dict[str, Evidence]:
+    """A list or a figure that has no evidence of its own borrows that of a part."""
+    parents = {pointer.rpartition("/")[0]: each for pointer, each in reversed(evidence.items())}
+    news = {at.removesuffix("/new"): each for at, each in evidence.items() if at.endswith("/new")}
+    return parents | news | evidence
+
+
+def _wanted(adjustment: Adjustment, result: Result | None) -> set[str]:
+    """The values that the arithmetic asks for, stated or not."""
+    used = f"{adjustment.formula or ''} {result.rule or '' if result else ''}"
+    terms = {f"terms/{term}" for term in fields.TERMS if term in used}
+    return terms | ({"published_factor"} if adjustment.method in ("ratio", None) else set())
+
+
+def _figure_label(figure: Figure) -> str:
+    version = None if figure.old_version is None else f"version {figure.old_version}"
+    details = [
+        figure.product,
+        figure.maturity,
+        version,
+        "LEPO" if figure.lepo else None,
+        "adjusted before" if figure.adjusted_before else None,
+    ]
+    return ", ".join([wording.label(figure.kind), *filter(None, details)])
+
+
+def _said_besides(notice: Notice) -> Iterator[tuple[str, str, str]]:
+    if notice.title:
+        yield "/title", "Title", notice.title
+    for index, change in enumerate(notice.identifier_changes):
+        label = ", ".join(filter(None, [wording.label(change.kind), change.product]))
+        yield f"/identifier_changes/{index}", label, f"{change.old or ''} → {change.new}"
+    for index, provision in enumerate(notice.provisions):
+        yield f"/provisions/{index}", wording.label(provision.kind), provision.text
+
+
+def _laid_down(adjustment: Adjustment) -> Iterator[tuple[str, str, str]]:
+    if adjustment.contract_types:
+        yield (
+            "/contract_types",
+            "Contracts",
+            ", ".join(map(wording.label, adjustment.contract_types)),
+        )
+    for index, component in enumerate(adjustment.basket):
+        yield f"/basket/{index}", "Basket", f"{component.quantity} × {component.name}"
+    for index, limit in enumerate(adjustment.limits):
+        contracts = f" ({limit.contracts})" if limit.contracts else ""
+        yield f"/limits/{index}", wording.label(limit.kind), fixed(limit.value) + contracts
