@@ -11,7 +11,7 @@ from pydantic import JsonValue, ValidationError
 from calculation.corrections import Draft, Json, steps, value_at
 from calculation.linking.facts import content_digest
 from schemas.notice import Notice
-from schemas.stored import Review, ReviewRequest, StoredRecord
+from schemas.stored import Review, ReviewRequest, StoredRecord, troubled
 
 LONGEST_TEXT = 2000
 _READERS_OWN = ("schema_version", "evidence", "doubts", "scanned")
@@ -48,7 +48,7 @@ def entry_for(
 def _details(request: ReviewRequest, record: StoredRecord, read: Notice | None) -> dict[str, Any]:
     if request.action == "key_in":
         return {"value": _keyed(request.value), "read": read and content_digest(read)}
-    if request.action == "sign_off" and (record.alarming or record.outcome == "unreadable"):
+    if request.action == "sign_off" and troubled(record):
         state = (record.verdict or record.outcome).replace("_", " ")
         raise Refusal(f"This is marked {state}. Correct it, or accept it as an exception.")
     if request.action in ("sign_off", "accept"):

@@ -14,7 +14,7 @@ from calculation.context import InContext
 from calculation.linking.facts import Facts
 from calculation.linking.names import searchable
 from schemas.record import Record
-from schemas.stored import Review, StoredRecord
+from schemas.stored import Review, StoredRecord, troubled
 from store import files, records, trail
 from store.records import Links
 from store.search import listed
@@ -65,7 +65,7 @@ def columns(origin: Origin, shown: InContext, facts: Facts | None, links: Links)
         "typed": json.dumps(shown.typed) if shown.typed else None,
         "signed": shown.signed,
         "seal": shown.seal,
-        "trouble": (record.alarming or record.outcome == "unreadable") and not shown.signed,
+        "trouble": troubled(record) and not shown.signed,
         "exchange": facts and storable(facts.exchange.lower()),
         "kind": facts and facts.kind,
         "ex_date": facts and facts.ex_date,

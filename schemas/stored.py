@@ -52,6 +52,12 @@ class Review(ReviewRequest):
     read: JsonValue = Field(default=None, description="correct: the value as it was read.")
 
 
+def troubled(record: Record) -> bool:
+    """An alarm, a file that could not be read, or a correction that no longer fits."""
+    contradicted = any(each.code == "correction_contradicted" for each in record.findings)
+    return record.alarming or record.outcome == "unreadable" or contradicted
+
+
 class StoredRecord(Record):
     """One line of `exfactor list --json`: with typed values in, and the verdict in context."""
 
@@ -77,13 +83,13 @@ class StoredRecord(Record):
 
     @property
     def needs_person(self) -> bool:
-        trouble = self.alarming or self.outcome == "unreadable"
-        return trouble and self.current and self.signed is None
+        return troubled(self) and self.current and self.signed is None
 
     @property
     def open(self) -> bool:
         """Its factor is still to come."""
-        return self.verdict == "pending" and self.current and self.settled_by is None
+        ended = self.settled_by is not None or (self.notice is not None and self.notice.revoked)
+        return self.verdict == "pending" and self.current and not ended
 
 
 class Event(Model):

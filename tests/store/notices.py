@@ -98,4 +98,4 @@ def review(ledger, record, action, reviewer="ada", **fields):
 
 
 def dump(ledger):
-    return [record.model_dump_json() for record in ledger.records()]
+    return [record.model_dump_json(exclude={"reader_version"}) for record in ledger.records()]

@@ -1,0 +1,45 @@
+"""A program that fills a store in small transactions: python -m tests.store.writer DB [BYTES]
+
+It prints a line when it is ready, waits for a line, and prints one after each transaction. With
+BYTES, no file can grow beyond that size.
+"""
+
+import resource
+import sys
+from random import Random
+
+from ingest.ledger import Ledger
+from ingest.ledger_types import Stamp
+from store.errors import StoreError
+from tests.store import notices as n
+
+COUNT = 90
+
+
+def files():
+    makers = (n.anticipated, n.wrong, n.sheet, n.result)
+    for index in range(COUNT):
+        firm = index % 23
+        own = {"company": f"Firm{firm} AB", "products": [f"F{firm}"], "number": f"{index}/26"}
+        notice = makers[index // 23](**own, isin=None, home_market="none")
+        yield n.file(str(index), notice, Random(index).randbytes(20_000))
+
+
+def fill(db, read, stored=lambda: None):
+    with Ledger.open(db) as ledger:
+        for start in range(0, len(read), 5):
+            batch = read[start : start + 5]
+            ledger.add(batch, stamps=[Stamp(each.path, "1", (each.sha256,)) for each in batch])
+            stored()
+
+
+if __name__ == "__main__":
+    read = list(files())
+    print(flush=True)
+    Random(input()).shuffle(read)
+    for size in map(int, sys.argv[2:]):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+    try:
+        fill(sys.argv[1], read, lambda: print(flush=True))
+    except StoreError as error:
+        sys.exit(f"{type(error).__name__}: {error}")
