@@ -14,7 +14,7 @@ FIGURE = re.compile(
     r"|[A-Za-z]{3}[ -]?\d{2,4}|[A-Z]+\d[A-Z\d]*"
 )
 _LONE_MARK = re.compile(rf"[{BULLET}·o*-]|\d{{1,2}}[.)]")
-_MARK_AND_TAB = re.compile(rf"\t*(?:([{BULLET}·o§-])|(\d{{1,2}}[.)]))\t(?=[^\W\d_]{{2}})")
+_MARK_AND_TAB = re.compile(rf"(?:({BULLET})\t|(?:[·o§-]|(\d{{1,2}}[.)]))\t(?=[^\W\d_]{{2}}))")
 _SHORT_CELL = 3  # paragraphs; a cell with more is a section of the page
 
 

@@ -2,6 +2,7 @@
 
 A PDF library gives a `Drawing` of each page, which `words` makes into `Sheet`s of `Word`s; OCR
 gives sheets directly. On each sheet `fractions` finds formulas, and `lines` sets words into `Line`s
-of `Cell`s. Over all pages, `margins` takes out running headers, `rows` gathers wrapped lines into
+of `Cell`s, which `columns` puts in reading order.
+Over all pages, `margins` takes out running headers, `rows` gathers wrapped lines into
 table rows, and `writing` writes the text with the place of each word.
 """

@@ -1,13 +1,16 @@
 """From a sheet's words to its lines, each cut into cells where a column begins."""
 
 import re
+from bisect import bisect_left
 from itertools import pairwise
+from operator import itemgetter
 
 from ingest.readers.characters import BULLET
-from ingest.readers.layout.fractions import set_formulas
+from ingest.readers.layout.fractions import by_base, set_formulas
 from ingest.readers.layout.inline import level_words, script_shift, with_scripts
 from ingest.readers.layout.shapes import Cell, Line, Rule, Sheet, Word
 
+_text = itemgetter(0)
 _CELL_GAP = 1.0  # in ems
 _NARROW_GAP = 0.4  # enough where the lines around have a column at this place
 _NEIGHBOURS = 8
@@ -18,6 +21,7 @@ _ITEM_NUMBER = re.compile(r"\d{1,2}[.)]|\(?[a-z]\)|\(\d{1,2}\)")
 def lines_of(sheet: Sheet) -> list[Line]:
     """The lines of a sheet, from top to bottom."""
     set_formulas(sheet)
+    _drop_struck(sheet)
     rows = _place_scripts(_baselines(sheet.words))
     gaps = [_gaps(row) for row in rows]
     cuts = [_sure_cuts(row, found, sheet.uprights) for row, found in zip(rows, gaps, strict=True)]
@@ -33,8 +37,26 @@ def lines_of(sheet: Sheet) -> list[Line]:
                 if any(abs(row[index].left - left) < tolerance for near in around for left in near)
                 and not _is_justified(row, index)
             ]
-        lines.append(_line(sheet, row, sorted(cuts[number])))
+        lines.append(line_of(sheet, _cells(row, sorted(cuts[number]))))
     return lines
+
+
+def _drop_struck(sheet: Sheet) -> None:
+    """A correction strikes the old figure through, with a rule just as long as the words."""
+    for rule in sheet.rules.copy():
+        start = bisect_left(sheet.words, rule.at + 1.5, key=by_base)
+        end = bisect_left(sheet.words, rule.at + 5.5, key=by_base)
+        struck = [
+            word
+            for word in sheet.words[start:end]
+            if rule.start - 1 < word.left and word.right < rule.end + 0.4 * word.size
+            if 0.18 < (word.base - rule.at) / word.size < 0.45 and not word.parts
+        ]
+        if struck and sum(word.right - word.left for word in struck) > 0.7 * (
+            rule.end - rule.start
+        ):
+            sheet.words[start:end] = [word for word in sheet.words[start:end] if word not in struck]
+            sheet.rules.remove(rule)
 
 
 def _baselines(words: list[Word]) -> list[list[Word]]:
@@ -109,7 +131,13 @@ def _gaps(row: list[Word]) -> list[int]:
     for index in gaps.copy():
         mark, word = row[index - 1], row[index]
         if (index == 1 or index - 1 in gaps) and word.left - mark.right < 3 * word.size:
-            if mark.text in _BULLET_GLYPHS and word.text[0].isalpha() and len(word.text) > 1:
+            leads = index == 1 or (mark.text != "*" and not _is_justified(row, index))
+            if (
+                leads
+                and mark.text in _BULLET_GLYPHS
+                and word.text[0].isalpha()
+                and len(word.text) > 1
+            ):
                 row[index - 1] = mark = mark._replace(text=BULLET)
             if mark.text == BULLET or (
                 _ITEM_NUMBER.fullmatch(mark.text) and word.text[0].isalpha()
@@ -141,19 +169,19 @@ def _is_justified(row: list[Word], index: int) -> bool:
     return equal >= 3 and any(word.text.islower() for word in row[index - 3 : index + 4] or around)
 
 
-def _line(sheet: Sheet, row: list[Word], cuts: list[int]) -> Line:
-    texts, _, tops, _, bottoms, _, sizes, _, formulas = zip(*row, strict=True)
-    cells = [
-        Cell(row[start:end], row[start].left, row[end - 1].right, " ".join(texts[start:end]))
-        for start, end in pairwise([0, *cuts, len(row)])
+def _cells(row: list[Word], cuts: list[int]) -> list[Cell]:
+    stretches = [row[start:end] for start, end in pairwise([0, *cuts, len(row)])] if cuts else [row]
+    return [
+        Cell(words, words[0].left, words[-1].right, " ".join(map(_text, words)))
+        for words in stretches
     ]
+
+
+def line_of(sheet: Sheet, cells: list[Cell]) -> Line:
+    row = cells[0].words if len(cells) == 1 else [word for cell in cells for word in cell.words]
+    _, _, tops, _, bottoms, _, sizes, _, formulas = zip(*row, strict=True)
     if any(formulas):
         return Line(sheet, cells, min(tops), max(bottoms), max(sizes))
     middle = len(row) // 2  # a script or a bullet must not change a line's height
-    return Line(
-        sheet,
-        cells,
-        sorted(tops)[middle],
-        sorted(bottoms)[(len(row) - 1) // 2],
-        sorted(sizes)[middle],
-    )
+    top, bottom = sorted(tops)[middle], sorted(bottoms)[(len(row) - 1) // 2]
+    return Line(sheet, cells, top, bottom, sorted(sizes)[middle])

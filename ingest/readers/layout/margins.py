@@ -23,6 +23,7 @@ _DIGITS = re.compile(r"\d+")
 
 @dataclass
 class _Page:
+    number: int
     body: list[Line]
     header: list[Line] = field(default_factory=list)
     footer: list[Line] = field(default_factory=list)
@@ -31,12 +32,14 @@ class _Page:
 
 def without_margins(sheets: list[list[Line]]) -> list[Line]:
     """The lines of all sheets in reading order."""
-    pages = [_Page(lines) for lines in sheets if lines]
+    pages = [
+        _Page(lines[0].sheet.page, lines) for lines in sheets if lines and not lines[0].sheet.aside
+    ]
     if not pages:
         return []
     body_size = median(line.size for page in pages for line in page.body)
     for page in pages:
-        _drop_page_number(page, pages[-1].body[0].sheet.page if pages[-1].body else len(pages))
+        _drop_page_number(page, pages[-1].number)
     places: dict[str, list[Line]] = defaultdict(list)
     for page in pages:
         for line in _zone(page.body, top=True) + _zone(page.body, top=False):
@@ -46,6 +49,10 @@ def without_margins(sheets: list[list[Line]]) -> list[Line]:
         page.header, page.body = page.body[:head], page.body[head:]
         foot = len(page.body) - _running(page.body, places, body_size, top=False)
         page.body, page.footer = page.body[:foot], page.body[foot:]
+    for lines in sheets:
+        if lines and lines[0].sheet.aside:
+            on_page = (page for page in pages if page.number == lines[0].sheet.page)
+            next(on_page, pages[-1]).footer += lines
     return [line for notice in _notices(pages) for line in _read_on(notice, body_size)]
 
 

@@ -7,7 +7,7 @@ lines of a paragraph do, and the cell above had no room for its first word.
 import re
 from bisect import bisect_left
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, zip_longest
 from statistics import median
 
 from ingest.readers.characters import BULLET
@@ -15,6 +15,7 @@ from ingest.readers.flow import FIGURE
 from ingest.readers.layout.shapes import Cell, Line, Rule
 
 _USUAL_LEADING = 0.25  # the space between the lines of a paragraph, in ems
+_NUMBER = re.compile(r"\d[\d.,]*")
 _WORD = re.compile(r"[^\W\d_]{2}")
 _UNFINISHED = re.compile(
     r"(?:[-,/&(=]|\b(?:of|and|or|on|in|for|the|to|per|at|by|with|und|der|des|auf|och|av|för))$"
@@ -69,6 +70,14 @@ def is_figure(cell: Cell) -> bool:
     return bool(FIGURE.fullmatch(cell.text))
 
 
+def _are_alike(upper: Cell, cell: Cell) -> bool:
+    """Whether two cells are entries of one column, and so cannot be one cell that wraps."""
+    shape, numbers = _NUMBER.subn("0", cell.text)
+    if not numbers:
+        return False
+    return shape == _NUMBER.sub("0", upper.text) or (is_figure(upper) and is_figure(cell))
+
+
 def leading_of(lines: list[Line]) -> float:
     """The space between the lines of this document's paragraphs, in ems."""
     gaps = [
@@ -95,7 +104,7 @@ def rows_of(lines: list[Line], leading: float) -> list[Row]:
             if not joins:
                 rows.append(Row(ruled=whole))
             rows[-1].add(line)
-    return rows
+    return _with_labels_turned(rows)
 
 
 def _rules_around(line: Line) -> tuple[Rule | None, Rule | None]:
@@ -132,6 +141,7 @@ class _Joiner:
         if band[0].top - above.at > 3 * band[0].size:
             return False
         row = Row()
+        leftmost = min((line.cells[0] for line in band), key=lambda cell: cell.left)
         for line in band:
             stacked = [(row.over(cell), cell) for cell in line.cells]
             if any(len(over) > 1 for over, _ in stacked):
@@ -141,10 +151,8 @@ class _Joiner:
                 return False
             for column, cell in pairs:
                 upper, upper_line = column.cells[-1]
-                first = column is row.columns[0] and len(row.columns) > 1
-                if (first and gap(upper_line, line) > self.tight + 0.2) or (
-                    is_figure(upper) and is_figure(cell)
-                ):
+                first = cell.left < leftmost.right
+                if (first and gap(upper_line, line) > self.tight + 0.2) or _are_alike(upper, cell):
                     return False
             row.add(line)
         return len(row.columns) > 1
@@ -153,10 +161,11 @@ class _Joiner:
         column, cell = pairs[0]
         if any(is_figure(upper.cells[-1][0]) for upper, _ in pairs):
             return False
-        heading = not any(map(str.isdigit, line.text + row.lines[-1].text)) and len(pairs) > 2
-        return (
-            heading or _reads_on(column.cells[-1][0], cell) or not self._has_room(row, column, cell)
-        )
+        if _reads_on(column.cells[-1][0], cell):
+            return True
+        if len(pairs) > 2 and not any(map(str.isdigit, line.text + row.lines[-1].text)):
+            return True  # a heading
+        return not any(self._has_room(row, *pair) for pair in pairs)
 
     def joins(self, row: Row, line: Line) -> bool:
         last = row.lines[-1]
@@ -169,7 +178,7 @@ class _Joiner:
         pairs = [(over[0], cell) for over, cell in stacked if over]
         if any(len(over) > 1 for over, _ in stacked) or len({id(c) for c, _ in pairs}) < len(pairs):
             return False
-        if any(is_figure(column.cells[-1][0]) and is_figure(cell) for column, cell in pairs):
+        if any(_are_alike(column.cells[-1][0], cell) for column, cell in pairs):
             return False
         if any(
             line.top < other.bottom - 0.1 * line.size
@@ -203,13 +212,16 @@ class _Joiner:
         column, cell = pairs[0]
         upper = column.cells[-1][0]
         if len(pairs) == 1 and column is not row.columns[0]:
-            return True
+            ended = not _reads_on(upper, cell) and self._has_room(row, column, cell)
+            return not (ended and self._heads_centred_row(line))
         if any(is_figure(above.cells[-1][0]) for above, _ in pairs):
             return False
         if _reads_on(upper, cell) and not (len(pairs) > 1 and column.cells[0][0].text[0].islower()):
             return len(pairs) == 1 or not any(is_figure(below) for _, below in pairs)
         if upper.text.endswith(":") or any(self._has_room(row, *pair) for pair in pairs):
             return False
+        if len(pairs) == 1 and _name_goes_on(upper, cell):
+            return True
         return (
             len(pairs) == 1 and cell.text.endswith(":") and ":" not in row.lines[0].text
         ) or self._is_padded(line)
@@ -219,9 +231,27 @@ class _Joiner:
         upper = row.columns[0].cells[-1][0]
         if abs(upper.left - cell.left) > 2 or is_figure(cell) or upper.text.endswith(":"):
             return False
-        return (cell is not line.cells[0] and self._is_padded(row.lines[0], 0)) or (
-            _reads_on(upper, cell) and not upper.text.endswith(".")
-        )
+        first = row.lines[0]
+        if cell is not line.cells[0] and (
+            self._is_padded(first, 0) or self._heads_centred_row(first)
+        ):
+            return True
+        return _reads_on(upper, cell) and not upper.text.endswith(".")
+
+    def _heads_centred_row(self, line: Line) -> bool:
+        """Whether a paragraph begins here whose label stands beside its middle line."""
+        index, left = self.index[id(line)], line.cells[0].left
+        for half in (1, 2, 3):
+            lines = self.lines[index : index + 2 * half + 1]
+            if [len(each.cells) for each in lines] == [1] * half + [2] + [1] * half:
+                cells = [each.cells[-1] for each in lines]
+                right = max(cell.right for cell in cells)
+                return all(
+                    abs(cell.left - left) < 2
+                    and upper.right + cell.words[0].right - cell.left > right - line.size
+                    for upper, cell in pairwise(cells)
+                )
+        return False
 
     def _wraps_ahead_of_row(self, row: Row, line: Line) -> bool:
         """Whether two lone lines are the top of a tall cell, with its neighbour still to come."""
@@ -271,3 +301,32 @@ def _reads_on(upper: Cell, cell: Cell) -> bool:
         or cell.text[0] == "("
         or bool(_UNFINISHED.search(upper.text) and _WORD.search(upper.text))
     )
+
+
+def _name_goes_on(upper: Cell, cell: Cell) -> bool:
+    """Whether a long label breaks inside a name: "Rules of the Northern / Derivatives Markets"."""
+    capitals = all(word.text[0].isupper() for word in (upper.words[-1], *cell.words))
+    return capitals and len(upper.words) > 3 and len(cell.words) < 4 and not upper.text.istitle()
+
+
+def _with_labels_turned(rows: list[Row]) -> list[Row]:
+    """Labels side by side, each with its value under it, as one row for each label."""
+    turned: list[Row] = []
+    for row, after in zip_longest(rows, rows[1:]):
+        labels = turned[-1] if turned else Row()
+        count = len(row.columns)
+        if (
+            count == len(labels.columns) > 1
+            and all(column.cells[-1][0].text.endswith(":") for column in labels.columns)
+            and not any(column.cells[0][0].text.endswith(":") for column in row.columns)
+            and not (after and len(after.columns) == count and _are_alike(*_last_cells(row, after)))
+        ):
+            pairs = zip(labels.columns, row.columns, strict=True)
+            turned[-1:] = [Row(labels.lines + row.lines, list(pair)) for pair in pairs]
+        else:
+            turned.append(row)
+    return turned
+
+
+def _last_cells(*rows: Row) -> list[Cell]:
+    return [row.columns[-1].cells[0][0] for row in rows]

@@ -106,7 +106,8 @@ def sheets_of(drawing: Drawing, page: int) -> list[Sheet]:
         frame = Frame(drawing.width, drawing.height, angle)
         words = _without_watermarks(_words(level, frame))
         words += _bullets([frame.level(dot) for dot in drawing.dots], words)
-        sheets.append(Sheet(page, frame, words, *_rules(drawing, frame), scanned=scanned))
+        aside = bool(sheets) and len(level.code) < 0.2 * len(glyphs.code)
+        sheets.append(Sheet(page, frame, words, *_rules(drawing, frame), scanned, aside))
     return sheets
 
 

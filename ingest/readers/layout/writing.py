@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from ingest.readers.flow import OWN_LINE
+from ingest.readers.layout.columns import in_columns
 from ingest.readers.layout.lines import lines_of
 from ingest.readers.layout.margins import without_margins
 from ingest.readers.layout.rows import Column, Row, gap, is_figure, leading_of, rows_of
@@ -17,7 +18,7 @@ Stack = list[tuple[Cell, Line]]
 
 def lay_out(sheets: Iterable[Sheet]) -> Document:
     """The document that these sheets show."""
-    pages = [lines_of(sheet) for sheet in sheets]
+    pages = [lines for sheet in sheets for lines in in_columns(lines_of(sheet))]
     lines = without_margins(pages)
     writer = _Writer(leading_of(lines))
     for row in rows_of(lines, writer.leading):

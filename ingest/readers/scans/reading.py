@@ -107,7 +107,12 @@ def _text(seen: Seen, grey: Array, height: float) -> str:
     if max(wide, tall) < 0.17 and len(seen.text) < 3:
         return ""
     round_ = max(wide, tall) < 0.5 and abs(wide - tall) < 0.08
-    if len(seen.text) < 3 and round_ and ink.sum() > 0.66 * wide * tall * height**2:
+    if (
+        len(seen.text) < 3
+        and seen.text != "="
+        and round_
+        and ink.sum() > 0.66 * wide * tall * height**2
+    ):
         return BULLET
     if tall < 0.13 and 0.3 < wide < 1.2:
         return "-"
