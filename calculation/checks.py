@@ -34,7 +34,8 @@ def check_notice(
             message = "This is a scan, so a digit may be misread: compare them with the page."
             found.append(Finding(code="scan_unsure", severity="error", message=message))
             unsure = True
-        if unsure:
+        guessed = [d for d in doubts if d.code == "ambiguous_reading" and d.adjustment == index]
+        if unsure or (result.verdict == "mismatch" and guessed):
             result.verdict = "needs_review"
         results.append(result)
         findings += [finding for finding in found if finding not in findings]

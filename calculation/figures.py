@@ -25,10 +25,14 @@ _RIGHT = FigureCheck("right")
 
 
 def lepo_size(
-    size: Decimal, cum_price: Decimal, factor: Decimal, strike: Decimal = LEPO_STRIKE
+    size: Decimal,
+    cum_price: Decimal,
+    factor: Decimal,
+    strike: Decimal = LEPO_STRIKE,
+    places: int = 8,
 ) -> Decimal:
     """A LEPO keeps its exercise price, so its size alone must keep its value. Not rounded."""
-    return size * (cum_price - strike) / (half_up(factor * cum_price, 8) - strike)
+    return size * (cum_price - strike) / (half_up(factor * cum_price, places) - strike)
 
 
 @dataclass(frozen=True)
@@ -115,8 +119,13 @@ class FigureChecker:
             price = self.cum_price
             if price is None:
                 return FigureCheck("unchecked", note="a LEPO's size needs the cum price")
-            if min(price, half_up(price * self.factor, 8)) > LEPO_STRIKE:
+            if min(price, half_up(price * self.factor, 4)) > LEPO_STRIKE:
                 unrounded = Fraction(lepo_size(old, price, self.factor))
+                # Now and then Eurex rounds the ex price to 4 places, not 8.
+                if figure.new == round_size(
+                    lepo_size(old, price, self.factor, places=4), roundings[0]
+                ):
+                    return _RIGHT
         expected = round_size(unrounded, roundings[0])
         if expected == figure.new:
             return _RIGHT

@@ -114,13 +114,14 @@ class RatioCheck:
 
     def _lacking(self) -> str:
         foreign = self.adjustment.foreign_terms
-        return " and the ".join(
+        names = [
             f"exchange rate for the {TERMS[term]} of {foreign[term].currency} "
             f"{fixed(foreign[term].amount)}"
             if term in foreign
             else TERMS[term]
             for term in self.computation.lacking
-        )
+        ]
+        return " and the ".join(filter(None, (", the ".join(names[:-1]), *names[-1:])))
 
     def _with_factor(self, result: Result, published: Decimal) -> Verdict:
         if published <= 0:
@@ -186,7 +187,9 @@ class RatioCheck:
     def _check_figures(self, result: Result, factor: Decimal) -> None:
         day = self.notice.ex_date or self.notice.issued
         price, figures = self.computation.terms.get("cum_price"), self.adjustment.figures
-        checker = FigureChecker(self.rules, self.adjustment, factor, price, day and day.year)
+        checker = FigureChecker(
+            self.rules, self.adjustment, factor, price, day.year if day else None
+        )
         wrong: dict[int, FigureCheck] = {}
         for index, figure in enumerate(figures):
             check = checker.check(figure)

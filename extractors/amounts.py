@@ -7,7 +7,8 @@ from extractors.patterns import Before, Pattern
 from extractors.text import Found, Span, Text
 from schemas.validation import CURRENCIES
 
-NUMBER = r"(?<![\w.,])[0-9]{1,15}(?:[.,'’][0-9]{1,15}){0,4}(?![0-9]|[.,][0-9])"
+DIGITS = r"[0-9]{1,15}(?:[.,'’][0-9]{1,15}){0,4}(?![0-9]|[.,][0-9])"
+NUMBER = rf"(?<![\w.,]){DIGITS}"
 
 _NAMES = {
     "€": "EUR",
@@ -62,6 +63,11 @@ def number(digits: str, context: str = "") -> Decimal | None:
     if len(digits) <= 30 and (grouped := _GROUPED.fullmatch(digits)):
         return Decimal(digits.replace(grouped[1], "").replace(",", "."))
     return None
+
+
+def tabulated(digits: str) -> Decimal | None:
+    """A number in a table of prices or sizes, where a lone comma is always decimal."""
+    return number(digits) if not _PLAIN.fullmatch(digits) else Decimal(digits.replace(",", "."))
 
 
 def currency_of(sign: str) -> str:

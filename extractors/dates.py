@@ -7,7 +7,9 @@ from extractors.draft import Draft
 from extractors.patterns import Before, Match, Pattern, Phrases
 from extractors.text import Found, Span, Text
 
-_MONTH = r"(?P<month>(?:jan|jän|feb|m[aä]r|mrz|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz])\p{L}*)"
+_MONTH = (
+    r"(?P<month>(?:jan|jän|feb|m[aä]r|mrz|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz])\p{L}*)"
+)
 _DAY = r"(?P<day>[0-3]?[0-9])(?:st|nd|rd|th|:e|\.)?"
 _YEAR = Pattern(r"(?:19|20)[0-9][0-9](?![0-9])")
 _BEFORE_YEAR = Before(
@@ -61,9 +63,13 @@ _LINK = Pattern(
     r"|(?P<time>[0-2]?[0-9][.:][0-5][0-9](?: \(?ces?t\b\)?)?))*"
 )
 _MOVED = Pattern(r" (?:to|auf den|till) ")
-_NOT_THE_DAY = Before(r"(?:before|prior to|preceding|after|following|until|vor|före) (?:the |dem )?")
+_NOT_THE_DAY = Before(
+    r"(?:before|prior to|preceding|after|following|until|vor|före) (?:the |dem )?"
+)
 _OLD = Before(r"(?:previous|original|former|earlier|old)(?:ly)? (?:\w+ )?")
-_NAMED_AFTER = Pattern(r" ?(?:\(|,|as|is|will be|being|ist) ?(?:the |der )?[\"“]?(?:ex-? ?(?:date|day|tag))")
+_NAMED_AFTER = Pattern(
+    r" ?(?:\(|,|as|is|will be|being|ist) ?(?:the |der )?[\"“]?(?:ex-? ?(?:date|day|tag))"
+)
 _TODAY = Before(r"(?:today|idag|heute),? \(?(?:\w+day,? |den )?")
 _DATELINE = Pattern(
     r"(?:[\s|•,:()-]|§+|[0-2]?[0-9][:.][0-5][0-9](?::[0-9]{2})?|ces?t|eet|eest|gmt|utc|uhr|[ap]m"
@@ -139,9 +145,9 @@ class Dates:
             if line.start > _HEAD:
                 break
             before = text.low[max(0, line.start - 40) : line.start].rstrip()
-            valued = before.endswith((":", "date", "datum")) or text.rest[line.start :].startswith(
-                "date: "
-            ) and "situation" in text.low
+            valued = before.endswith((":", "date", "datum")) or (
+                text.rest[line.start :].startswith("date: ") and "situation" in text.low
+            )
             if not valued and _DATELINE.fullmatch(text.rest, *line):
                 return found
         return next((each for each in self.all if _TODAY.ending(text.low, each.start)), None)

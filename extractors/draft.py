@@ -52,6 +52,13 @@ class Draft(Fields):
     text: Text
     adjustments: list[Fields] = field(default_factory=list)
 
+    def doubt_at(self, code: str, message: str, span: Span, severity: Severity = "error") -> None:
+        """A doubt about a place in the text that gave no value."""
+        count = len(self.doubts)
+        self.doubt(code, message, None, severity)
+        if len(self.doubts) > count:
+            self.places[f"/doubts/{count}"] = span
+
     def notice(self) -> Notice:
         places, doubts = dict(self.places), list(self.doubts)
         for index, adjustment in enumerate(self.adjustments):

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from extractors.amounts import CURRENCY, NUMBER, number
-from extractors.patterns import Before, Match, Pattern, Phrases
+from extractors.amounts import CURRENCY, DIGITS, NUMBER, number
+from extractors.patterns import Before, Lexicon, Match, Pattern, Phrases
 from extractors.text import PARAGRAPH, Found, Span, Text
 from schemas.document import UNREAD_GLYPH
 from schemas.expression import MAX_TOKENS, FormulaError, parse, render
@@ -35,8 +35,19 @@ _OPERAND = Pattern(
     + "|".join(f"(?P<{name}>{source})" for name, source in _OPERANDS.items())
     + r")(?![\p{L}_])"
 )
-_LITERAL = Pattern(rf"(?:{CURRENCY} ?)?(?P<digits>{NUMBER.replace(r'(?<![\w.,])', '')})(?: ?{CURRENCY}\b)?")
-_SYMBOL = Pattern(r"[A-Za-z](?:_?[0-9]|_[a-z]+)?(?![\w'’])|[A-Z]{2,4}\b|[Vv]alue of (?:the|one) (?:right|entitlement)")
+_LITERAL = Pattern(rf"(?:{CURRENCY} ?)?(?P<digits>{DIGITS})(?: ?{CURRENCY}\b)?")
+# A legend in free words is told by its key words. The rule is the check on this reading.
+_LEGENDS = Lexicon(
+    {
+        "special_dividend": ("special", "extra"),
+        "ordinary_dividend": ("ordinary div", "regular div"),
+        "cash_amount": ("redemption", "redeem", "repa[iy]", "cash amount", "inlösen"),
+        "subscription_price": ("subscription", "issue price", "price (?:of|for|per) (?:\\w+ )?new"),
+    }
+)
+_SYMBOL = Pattern(
+    r"[A-Za-z](?:_?[0-9]|_[a-z]+)?(?![\w'’])|[A-Z]{2,4}\b|[Vv]alue of (?:the|one) (?:right|entitlement)"
+)
 _OPERATOR = Pattern(
     r" ?(?:(?P<sign>[-+*/])(?!>)|(?P<times>x|×|times|multiplied by)\b|(?P<over>÷|divided by|geteilt durch)"
     r"|(?P<minus>minus|less|abzüglich)\b|(?P<plus>plus|zuzüglich)\b) ?"
@@ -69,7 +80,9 @@ _LEADS_TO_FACTOR = Pattern(
     r"|på|till|uppgår|har|fastställts)\b)*"
     r"(?P<digits>[0-9]{1,4}[.,][0-9]{1,12})(?![0-9]|[.,][0-9]| ?[:%/] ?[0-9]| ?%| new| shares?\b)"
 )
-_WITHDRAWN = Before(r"(?:wrong|incorrect|erroneous|previous|old|former|earlier)(?:ly)? (?:\w+ ){0,2}")
+_WITHDRAWN = Before(
+    r"(?:wrong|incorrect|erroneous|previous|old|former|earlier)(?:ly)? (?:\w+ ){0,2}"
+)
 _FORMER_VALUE = Pattern(
     rf",? \(?(?:and )?(?:not|instead of|rather than|previously|was|replaces):? ({NUMBER})"
 )
@@ -156,6 +169,10 @@ class _Scanner:
                 self.spans += inner.spans
                 self.literals += inner.literals
                 return found.value
+            if place["sign"] and text.begins_line(place.start()):
+                legend = _LEGENDS.findall(text.rest, place.end(), text.line(place.end()).end)
+                if len({name for name, _ in legend}) == 1 and not inner.tokens:
+                    return legend[0][0]
         return None
 
 

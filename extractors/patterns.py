@@ -1,10 +1,12 @@
 """Regular expressions that compile on first use and cannot run for long."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import regex
 
+Label = TypeVar("Label")
 Match = regex.Match[str]
 SECONDS = 5.0  # for one search; past it, TimeoutError
 _LITERAL = regex.compile(r"(?:[^\\()\[\]{}|.*+?^$](?![*?{]))+")
@@ -78,3 +80,19 @@ class Phrases:
 
     def search(self, text: str, start: int = 0, end: int | None = None) -> Match | None:
         return next(iter(self.findall(text, max(start, 0), end)), None)
+
+
+class Lexicon(Generic[Label]):
+    """Phrases for several things. Of two that overlap one wins, as in `Phrases`."""
+
+    def __init__(self, phrases: Mapping[Label, Sequence[str]], then: str = "") -> None:
+        self._labels = {
+            f"(?:{phrase}){then}": label for label, each in phrases.items() for phrase in each
+        }
+        self._phrases = Phrases(*(p for each in phrases.values() for p in each), then=then)
+
+    def findall(
+        self, text: str, start: int = 0, end: int | None = None
+    ) -> list[tuple[Label, Match]]:
+        found = self._phrases.findall(text, start, end)
+        return [(self._labels[match.re.pattern], match) for match in found]

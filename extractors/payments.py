@@ -98,9 +98,13 @@ _IN_CASH = Pattern(r"(?: per share)? (?:in cash|in bar|kontant)")
 _REMAINING = Pattern(
     r" (?:per|for each|for every) (?:\w+ )?(?:remaining|consolidated|new|post[- ]\w+) (?:\w+ )?share"
 )
-_PARTS = Phrases("of which", "includ", "consist", "compris", "composed", "made up", "davon", "varav")
+_PARTS = Phrases(
+    "of which", "includ", "consist", "compris", "composed", "made up", "davon", "varav"
+)
 _NO_DIVIDEND = Phrases("not (?:be )?(?:entitled|eligible) (?:to|for)", "not (?:carry|receive|get)")
-_AT = Before(r"(?:\bat|\bzu|\bzum|\btill)(?: (?:a|the|einem))?(?: (?:price|preis|kursen|kurs)(?: of| von)?)? ")
+_AT = Before(
+    r"(?:\bat|\bzu|\bzum|\btill)(?: (?:a|the|einem))?(?: (?:price|preis|kursen|kurs)(?: of| von)?)? "
+)
 
 
 def payments(text: Text, skipped: list[Span]) -> list[Found[Payment]]:
@@ -180,7 +184,9 @@ def _role(text: Text, amount: Found[Amount], before: list[Tag], after: Tag | Non
     return "other" if amount.value.total else "unnamed"
 
 
-def _in_context(text: Text, sentence: Span, role: str | None, roles: list[str | None]) -> str | None:
+def _in_context(
+    text: Text, sentence: Span, role: str | None, roles: list[str | None]
+) -> str | None:
     if role in ("dividend", "ordinary_dividend") and _NO_DIVIDEND.search(text.low, *sentence):
         return "dividend_disadvantage"
     if role == "dividend" and "special_dividend" in roles:

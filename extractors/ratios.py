@@ -33,7 +33,11 @@ _NUMERALS = {
     **_numbered("twenty thirty forty fifty sixty seventy eighty ninety hundred", 20, 10),
     **_numbered("ein/eine/einer/einen zwei drei vier fünf sechs sieben acht neun zehn elf zwölf"),
     **_numbered("en/ett två tre fyra fem sex sju åtta nio tio elva tolv"),
-    **{"zwanzig": 20, "tjugo": 20, "hundert": 100, "hundra": 100, "thousand": 1000},
+    "zwanzig": 20,
+    "tjugo": 20,
+    "hundert": 100,
+    "hundra": 100,
+    "thousand": 1000,
 }
 _EACH = "every each per je jede varje"
 _SHARE = (
@@ -43,7 +47,9 @@ _SHARE = (
 )
 _RIGHT = "right rights bezugsrecht bezugsrechte teckningsrätt teckningsrätter"
 _NEW = "new bonus additional free neue neuen junge ny nya"
-_OLD = "existing old held owned current alte alten bestehende bestehenden befintlig befintliga gamla"
+_OLD = (
+    "existing old held owned current alte alten bestehende bestehenden befintlig befintliga gamla"
+)
 _NUMERAL_WORDS = " ".join(_NUMERALS)
 _NO_NAME = (
     f"{_EACH} {_SHARE} {_RIGHT} {_NUMERAL_WORDS} {DIGITS} for of to into by with will is are be at "
@@ -75,7 +81,9 @@ _CANDIDATE = Phrases(
 _SHARE_WORD = Pattern(r"share|aktie|stock|held|\bold\b|sd[br]")
 _WORDS = Pattern(r"[0-9]+(?:[.,][0-9]+)*|\p{L}+")
 _FOR_EACH = Before(rf"\b(?:for|für|auf|för|på|against|{_EACH.replace(' ', '|')}) (?:the )?")
-_HELD_AFTER = Pattern(r"(?: (?:in|of) [^,.;]{1,40}?)? (?:they |already |currently )?(?:held|owned|hold|own)\b")
+_HELD_AFTER = Pattern(
+    r"(?: (?:in|of) [^,.;]{1,40}?)? (?:they |already |currently )?(?:held|owned|hold|own)\b"
+)
 _AFTER_MONEY = Before(r"§ (?:gross |net |in cash )?(?:for )?")
 _PER_CONTRACT = Pattern(r" (?:per|in each|for each) (?:contract|lot)|(?:e?s)? per kontrakt")
 _BECOMES = Phrases(
@@ -146,11 +154,13 @@ def _in_words(text: Text, sentence: Span) -> Found[Ratio] | None:
         if any(each.rights for each in holdings[:2]):
             holdings = holdings[2:] if single else []
     for first, second in zip(holdings, holdings[1:], strict=False):  # noqa: RUF007
-        if first.rights and not second.new or second.rights and not first.new:
+        if (first.rights and not second.new) or (second.rights and not first.new):
             continue
         if second.old and not first.old:
             return _found("words", second.count, first.count)
-        becomes = second.new or first.old or _BECOMES.search(text.rest, first.end, second.count.start)
+        becomes = (
+            second.new or first.old or _BECOMES.search(text.rest, first.end, second.count.start)
+        )
         if becomes and not first.new and not second.old:
             return _found("words", first.count, second.count)
     return None
@@ -164,7 +174,9 @@ def _holding(text: Text, span: Span, has_noun: bool) -> _Holding | None:
     held = bool(_HELD_AFTER.match(rest, span.end))
     if not has_noun and not (held or (for_each and for_each[0].strip() in _EACH.split())):
         return None
-    if {"redemption", "inlösenaktie", "redeemable"} & set(words) or _PER_CONTRACT.match(rest, span.end):
+    if {"redemption", "inlösenaktie", "redeemable"} & set(words) or _PER_CONTRACT.match(
+        rest, span.end
+    ):
         return None
     new = not set(_NEW.split()).isdisjoint(words)
     if every and (new or _AFTER_MONEY.ending(rest, span.start)):
@@ -218,7 +230,12 @@ def _bare(text: Text) -> list[Found[Ratio]]:
             clock = _CLOCK.match(rest, match.end()) or _NOT_A_COUNT.ending(rest, match.start())
             near = _OF_RATIO.search(rest, max(sentence.start, match.start() - 90), match.end() + 30)
             timed = text.rest[max(0, match.start() - 4) : match.start()].strip(" |,").endswith("§")
-            if not a or not b or not near or (":" in match["form"] and (timed or clock and match["b"][1:])):
+            if (
+                not a
+                or not b
+                or not near
+                or (":" in match["form"] and (timed or (clock and match["b"][1:])))
+            ):
                 continue
             first, second = Found(a, *match.span()), Found(b, *match.span())
             if "for" in match["form"]:

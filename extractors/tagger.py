@@ -47,7 +47,7 @@ class Tagger:
         self._words = {DIGITS}
         for token in (token for patterns in rules.values() for each in patterns for token in each):
             choice = token["ORTH"]
-            self._words.update([choice] if isinstance(choice, str) else [*choice.values()][0])
+            self._words.update([choice] if isinstance(choice, str) else next(iter(choice.values())))
 
     @cached_property
     def _matcher(self) -> "Matcher":
@@ -65,7 +65,9 @@ class Tagger:
         words = [self._known(token[0]) for token in tokens]
         matches: list[tuple[int, int, int]] = self._matcher(Doc(vocabulary(), words=words))
         tags, covered = [], set[int]()
-        for label, first, last in sorted(matches, key=lambda match: (match[1] - match[2], match[1])):
+        for label, first, last in sorted(
+            matches, key=lambda match: (match[1] - match[2], match[1])
+        ):
             if covered.isdisjoint(range(first, last)):
                 covered.update(range(first, last))
                 name = vocabulary().strings[label]

@@ -96,6 +96,11 @@ class Text:
         start += len(words) - len(words.lstrip())
         return Found(words.strip(), start, start + len(words.strip()))
 
+    def quote(self, start: int, end: int) -> str:
+        """The words between these offsets, short enough for a message."""
+        words = self.flat[start:end].strip()
+        return words if len(words) <= 120 else words[:117] + "..."
+
     def begins_line(self, position: int) -> bool:
         """Nothing but a bullet or a paragraph number stands before it, in its line or cell."""
         before = self.lines[max(0, position - 6) : position].rstrip(" ")

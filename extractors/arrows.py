@@ -1,0 +1,154 @@
+"""Figures that are printed as `old -> new`: ladders of exercise prices, sizes, settlement prices."""
+
+from bisect import bisect_right
+from typing import Any
+
+from extractors import codes
+from extractors.amounts import CURRENCY, DIGITS, NUMBER, tabulated
+from extractors.patterns import Before, Lexicon, Match, Pattern
+from extractors.text import Found, Text
+from schemas.notice import FigureKind
+
+Figure = dict[str, Any]  # the fields of schemas.notice.Figure
+
+ARROW = r" ?(?:-+ ?>|=+>) ?"
+SIZE_WORDS = (
+    "contracts? ?sizes?",
+    "lot ?sizes?",
+    "trading units?",
+    r"kontraktgr(?:ö|oe)(?:ß|ss)en?",
+    r"kontraktsstorlek\w*",
+)
+HEADINGS: Lexicon[FigureKind] = Lexicon(
+    {
+        "contract_size": SIZE_WORDS,
+        "settlement_price": ("settlement[ -]?pr(?:ice|eis)", "reference price", "abrechnungspreis"),
+        "exercise_price": (
+            "exercise price",
+            "strike",
+            "adjusted series",
+            "basispreis",
+            "ausübungspreis",
+            "angepasste serien",
+            "lösenpris",
+        ),
+    }
+)
+
+_STRIKE = r"[0-9]{1,9}(?:[.,][0-9]{1,4})?"
+_RUNG = Pattern(
+    rf"(?<![\w.,/])({_STRIKE}) ([0-9]{{1,2}}){ARROW}({_STRIKE}) ([0-9]{{1,2}})(?![\w/]|[.,][0-9])"
+)
+_ARROW = Pattern(ARROW)
+_VERSION = r"(?:version|vers\.|v) ?(?P<version>[0-9]{1,2})\b"
+_LEPO = r"(?P<lepo>lepos?)"
+_SIZE = r"(?:contracts? size|kontraktgröße)"
+_OLD = Before(
+    rf"(?:{_LEPO}:? )?(?:\b{_VERSION}(?: {_LEPO})?[ :]+(?:{_SIZE}[ :]+)?)?"
+    rf"(?:(?<!\w)(?P<maturity>{codes.MATURITY})[ :]+)?(?:{CURRENCY} )?"
+    rf"(?P<digits>{NUMBER})(?: \(?{_VERSION}\)?)?"
+)
+_NEW = Pattern(
+    rf"(?:(?:adjusted|new|neue?|angepasste?) )?(?:{_LEPO} )?(?:{_VERSION}[ :]+(?:{_SIZE}[ :]+)?)?"
+    rf"(?:{CURRENCY} )?(?P<digits>{DIGITS})(?!\w)"
+)
+_TRAILING_VERSION = Pattern(rf" \(?{_VERSION}\)?(?![ :]+(?:{_SIZE} )?{DIGITS}{ARROW})")
+_STANDARD = Before(r"standard[ -]?")
+_REACH = 120
+
+
+def arrow_figures(text: Text) -> list[Found[Figure]]:
+    if ">" not in text.rest:
+        return []
+    rungs = [_rung(match) for match in _RUNG.finditer(text.rest)]
+    text.take((each.start, each.end) for each in rungs)
+    headings = HEADINGS.findall(text.rest)
+    starts = [heading.start() for _, heading in headings]
+    pairs, taken = [], [(0, 0)]
+    for arrow in _ARROW.finditer(text.rest):
+        old = _OLD.ending(text.rest, arrow.start(), taken[-1][1])
+        new = _NEW.match(text.rest, arrow.end())
+        if not (old and new):
+            continue
+        index = bisect_right(starts, old.start("digits")) - 1
+        kind, heading = headings[index] if index >= 0 else (None, None)
+        if heading and _STANDARD.ending(text.rest, heading.start()):
+            taken.append((old.start(), new.end()))
+        elif pair := _pair(text, old, new, kind):
+            pairs.append(pair)
+            taken.append((pair.start, pair.end))
+    text.take(taken)
+    return rungs + pairs
+
+
+def _rung(match: Match) -> Found[Figure]:
+    old, old_version, new, new_version = match.groups()
+    figure = {
+        "kind": "exercise_price",
+        "old": tabulated(old),
+        "new": tabulated(new),
+        "old_version": int(old_version),
+        "new_version": int(new_version),
+        "unscaled": old.isdigit() and new.isdigit(),
+    }
+    return Found(figure, *match.span())
+
+
+def _pair(text: Text, old: Match, new: Match, kind: FigureKind | None) -> Found[Figure] | None:
+    values = tabulated(old["digits"]), tabulated(new["digits"])
+    trailing = None if new["version"] else _TRAILING_VERSION.match(text.rest, new.end())
+    versions = old["version"], (trailing or new)["version"]
+    if old["maturity"]:
+        kind = "settlement_price"
+    elif (any(versions) and kind != "exercise_price") or old["lepo"]:
+        kind = "contract_size"
+    elif any(versions) and all(text.rest[m.end("digits") - 5] in ".," for m in (old, new)):
+        kind = "contract_size"  # four places, under the heading of the ladder above it
+    if kind is None or None in values:
+        return None
+    figure: Figure = {"kind": kind, "old": values[0], "new": values[1]}
+    for name, version in zip(("old_version", "new_version"), versions, strict=True):
+        if version:
+            figure[name] = int(version)
+    if old["maturity"]:
+        figure["maturity"] = text.flat[slice(*old.span("maturity"))]
+    if old["lepo"] or new["lepo"]:
+        figure["lepo"] = True
+    if kind == "exercise_price":
+        figure["unscaled"] = old["digits"].isdigit() and new["digits"].isdigit()
+    return Found(figure, old.start(), (trailing or new).end())
+
+
+def name_products(text: Text, figures: list[Found[Figure]]) -> list[Found[str]]:
+    """Give each figure the codes of its row, else of its heading, else of the label above that.
+
+    The figures are in the order of the text. Returns the codes that were used.
+    """
+    if not figures:
+        return []
+    headings = [heading.start() for _, heading in HEADINGS.findall(text.rest)]
+    labels = codes.labelled(text, colon=True)
+    used: list[Found[str]] = []
+    named: list[Found[str]] = []
+    done, lepo = 0, False
+    for figure in figures:
+        if figure.start > done + 1:
+            heading = max((at for at in headings if done <= at < figure.start), default=None)
+            start = max(done, figure.start - _REACH, heading or 0)
+            row = text.line(figure.start).start
+            own = codes.codes(text, max(start, row), figure.start)
+            own = own or codes.codes(text, start, figure.start)
+            if heading is not None:
+                line = max(done, text.line(heading).start)
+                own = own or codes.codes(text, line, heading) * text.begins_line(line)
+                above = [code for code in labels if code.start < heading][-1:]
+                named = [c for c in labels if above and text.line(c.start).holds(above[0].start)]
+                lepo = "lepo" in text.rest[line : figure.start]
+            named = own or named
+            used += named
+        if named and "product" not in figure.value:
+            figure.value["product"] = "/".join(code.value for code in named)
+        if lepo and figure.value["kind"] == "contract_size":
+            figure.value["lepo"], lepo = True, False
+        done = figure.end
+    return used

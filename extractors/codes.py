@@ -1,0 +1,147 @@
+"""Product codes: capitals that are neither a currency, a maturity nor a word of the trade."""
+
+from extractors.patterns import Pattern, Phrases
+from extractors.text import TAKEN, Found, Span, Text, group
+from schemas.validation import CURRENCIES
+
+CODE = r"(?<![\w.&'’])(?=[0-9]*[A-Z])[A-Z0-9]{2,10}(?![\w&'’]|\.\w|-[a-zA-Z])"
+MATURITY = (
+    r"(?:(?:jan|feb|m[aä]r|mrz|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}[ .'’-]{0,2}"
+    r"(?:20)?[0-9]{2}(?:/(?:20)?[0-9]{2})*|[01]?[0-9]/20[0-9]{2}|20[0-9]{2}[-/][01][0-9])"
+    r"(?![0-9]|[.,][0-9])"
+)
+CONTRACTS = Phrases(
+    "option", "futures?", "forwards?", "contracts?", "derivat", "termin(?:er|s| )", "kontrakt"
+)
+
+_CODE = Pattern(CODE)
+_MATURITY = Pattern(MATURITY)
+_BRACKET = Pattern(
+    r"\((?:[a-z ]{4,20}: ?)?(?:(?P<code>[A-Z0-9]{2,10}(?:[ -](?:[A-Z]|SE|FI|DK|SDB)\b)?)"
+    r"(?: ?[,/;&] ?| (?:and|och|und) |, and )?)+\)"
+)
+_WORDS = frozenset(
+    [
+        "AB",
+        "AG",
+        "AGM",
+        "ASA",
+        "BV",
+        "CEST",
+        "CET",
+        "EDSP",
+        "EGM",
+        "EU",
+        "FX",
+        "GRF",
+        "GRFS",
+        "ID",
+        "ISIN",
+        "ISINS",
+        "LCH",
+        "LEPO",
+        "LEPOS",
+        "NASDAQ",
+        "NV",
+        "NYSE",
+        "OI",
+        "OMX",
+        "OYJ",
+        "PLC",
+        "SA",
+        "SDB",
+        "SDR",
+        "SE",
+        "SPA",
+        "SSDF",
+        "SSDFS",
+        "SSF",
+        "SSFS",
+        "TBA",
+        "TBC",
+        "TBD",
+        "TES",
+        "UK",
+        "US",
+        "VWAP",
+        "XEUR",
+        "EUREX",
+        "AND",
+        "FOR",
+        "NEW",
+        "NOT",
+        "OLD",
+        "THE",
+    ]
+)
+_NOT_ADJUSTED = Phrases(
+    "not (?:be |been |being )?adjusted",
+    "no (?:open interest|adjustment (?:of|for|to|in))",
+    "without open interest",
+    "nicht angepasst",
+    "unadjusted",
+)
+_LABEL = Phrases(
+    "options?", "futures?", "forwards?", "contracts?", "products?", "optionskontrakte?",
+    "optionen", "produkte?", "kontrakte?",
+    then=r"(?:[ -](?:contracts?|kontrakte?|codes?|on|of|auf|the|stocks?|shares|aktien|dividends?"
+    r"|aktiendividenden)\b)*(?P<colon> ?:)? ",
+)  # fmt: skip
+_LIST = Pattern(rf"(?:(?P<code>{CODE})(?: ?[,/;&] ?| and | und )?)+")
+
+
+def is_code(word: str) -> bool:
+    return word not in _WORDS and not word.isdigit() and not _MATURITY.fullmatch(word.lower())
+
+
+def codes(text: Text, start: int, end: int) -> list[Found[str]]:
+    """The codes between two offsets that nobody has taken."""
+    return [
+        group(match)
+        for match in _CODE.finditer(text.flat, start, end)
+        if is_code(match[0]) and match[0] not in CURRENCIES and text.rest[match.start()] != TAKEN
+    ]
+
+
+def bracketed(text: Text) -> list[Found[list[Found[str]]]]:
+    """Each bracket of codes that follows a word for contracts, in its sentence."""
+    found = []
+    for match in _BRACKET.finditer(text.flat):
+        listed = [Found(text.flat[a:b], a, b) for a, b in match.spans("code")]
+        listed = [code for code in listed if is_code(code.value)]
+        if len(listed) == 1 and listed[0].value in CURRENCIES:
+            continue
+        if listed and CONTRACTS.search(text.low, text.sentence(match.start()).start, match.start()):
+            found.append(Found(listed, *match.span()))
+    return found
+
+
+def labelled(text: Text, colon: bool = False) -> list[Found[str]]:
+    """The codes after labels such as "Option:" or "Futures contracts on stocks"."""
+    found = []
+    for label in _LABEL.findall(text.low):
+        match = _LIST.match(text.flat, label.end()) if label["colon"] or not colon else None
+        # A row of codes ends its line; "options on BASF SE shares" names a company.
+        if match and (label["colon"] or text.lines[match.end() : match.end() + 1] in "\n\r\t"):
+            listed = [Found(text.flat[a:b], a, b) for a, b in match.spans("code")]
+            priced = text.flat[match.end() : match.end() + 2].strip().isdigit()  # "EUR 5"
+            found += (
+                codes(text, *match.span()) if priced else [c for c in listed if is_code(c.value)]
+            )
+    return found
+
+
+def not_adjusted(text: Text) -> list[Found[str]]:
+    found = []
+    for phrase in _NOT_ADJUSTED.findall(text.low):
+        sentence, at = text.sentence(phrase.start()), phrase.start()
+        start = max(sentence.start, text.rest.rfind(TAKEN, 0, at) + 1)
+        named = codes(text, max(start, text.line(at).start), at) or codes(text, start, at)
+        named = named or codes(text, phrase.end(), min(sentence.end, text.line(at).end))
+        found += [code for code in named if _in_bracket(text, code, sentence)] or named
+    return found
+
+
+def _in_bracket(text: Text, code: Found[str], sentence: Span) -> bool:
+    before = text.flat[sentence.start : code.start]
+    return before.rfind("(") > before.rfind(")")

@@ -1,0 +1,104 @@
+"""What nobody understood. A number that may be a factor, an amount or a figure stops the pass."""
+
+from decimal import Decimal
+
+from extractors.amounts import Amount, amounts
+from extractors.arrows import ARROW
+from extractors.draft import Draft
+from extractors.mentions import Mentions
+from extractors.patterns import Before, Pattern, Phrases
+from extractors.text import Found, Span, Text
+from schemas.document import UNREAD_GLYPH
+
+_ARROW = Pattern(rf"[0-9§]{ARROW}[0-9§]|[0-9]{ARROW}|{ARROW}[0-9]")
+_ROW = Pattern(r"(?<![^\n\r\t])[0-9]{1,7}(?:[ \t][0-9]{1,7})+(?![^\n\r\t])")
+_DAMAGED = Pattern(rf"[0-9§][ .,]?{UNREAD_GLYPH}|{UNREAD_GLYPH}[ .,]?[0-9§]")
+_FACTOR_LIKE = Pattern(r"[0-9]{1,2}[.,][0-9]{6,}")
+_TIME = Pattern(r"[0-2]?[0-9]\.[0-5][0-9]")
+_HARMLESS_AFTER = Pattern(r" ?(?:%|per ?cent|pro[cz]ent|\(?ces?t\b|uhr\b|[ap]\.?m\b)")
+_HARMLESS_BEFORE = Before(
+    r"\b(?:sections?|art\.?|articles?|ziffer|rules?|chapter|paragraph|clause|no\.|nr\.|kl\.?|tel\.?"
+    r"|release|policy|avsnitt|punkt)(?:\(s\))?:? (?:[0-9.]+(?:,| and) )*"
+)
+_AT = Before(r"\b(?:after|at|before|until|by|efter|um|ab) ")
+_CONTACT = Phrases("tel", "fax", "phone", "box")
+_MOST = 5
+
+
+def audit(draft: Draft, mentions: Mentions, used: list[Span]) -> None:
+    text = draft.text
+    by_ratio = [each for each in draft.adjustments if each.get("method") in ("ratio", None)]
+    decides = any(each.get("published_factor") or each.get("figures") for each in by_ratio)
+    loose = [each for each in amounts(text, text.whole) if _matters(text, each)]
+    spans = [Span(*match.span()) for match in _ARROW.finditer(text.rest)] * (">" in text.rest)
+    if decides:
+        known = _known(draft)
+        loose += [
+            Found(each.value.amount, each.start, each.end)
+            for each in mentions.payments
+            if each.value.role in ("dividend", "unnamed", "price") and each[1:] not in used
+        ]
+        spans += [Span(*each[1:]) for each in loose if each.value.value not in known]
+        spans += mentions.sizes.unread + _rows(text)
+        first = {each.places.get("/formula") for each in draft.adjustments}
+        for formula in mentions.formulas.formulas:  # a second one, with the numbers put in
+            if formula[1:] not in first:
+                span = Span(*formula[1:])
+                literals = [each for each in mentions.formulas.literals if span.holds(each.start)]
+                spans += [Span(*each[1:]) for each in literals if each.value not in known]
+    elif by_ratio:
+        spans += [Span(*each[1:]) for each in loose if _FACTOR_LIKE.fullmatch(text.rest, *each[1:])]
+    if UNREAD_GLYPH in text.rest:
+        spans += [Span(*match.span()) for match in _DAMAGED.finditer(text.rest)]
+    _report(draft, spans)
+
+
+def _matters(text: Text, amount: Found[Amount]) -> bool:
+    digits = text.rest[amount.start : amount.end]
+    if amount.value.total:
+        return False
+    if amount.value.currency:
+        return True
+    if digits.isdigit() or _HARMLESS_AFTER.match(text.rest, amount.end):
+        return False
+    if _TIME.fullmatch(digits) and _AT.ending(text.rest, amount.start):
+        return False
+    numbered = len(digits) <= 4 and text.line(amount.start).start == amount.start  # "2.1 Options"
+    if numbered and text.flat[amount.end + 1 : amount.end + 2].isupper():
+        return text.line(amount.start).end == amount.end
+    return not _HARMLESS_BEFORE.ending(text.rest, amount.start)
+
+
+def _known(draft: Draft) -> set[Decimal]:
+    """Values that were read, and that the text may repeat."""
+    known = {Decimal(1)}
+    for each in draft.adjustments:
+        terms = each.values.get("terms", {})
+        known.update(terms.values(), [each.get("published_factor"), each.get("exchange_rate")])
+        known.update(money["amount"] for money in each.values.get("foreign_terms", {}).values())
+        known.add(terms.get("ordinary_dividend", 0) + terms.get("special_dividend", 0))
+        known.add(terms.get("shares_held", 0) + terms.get("shares_received", 0))
+    return known
+
+
+def _rows(text: Text) -> list[Span]:
+    """Lines and cells of whole numbers only."""
+    return [
+        Span(*match.span())
+        for match in _ROW.finditer(text.lines)
+        if any(character.isdigit() for character in text.rest[slice(*match.span())])
+        and not _CONTACT.search(text.low, match.start() - 60, match.start())
+    ]
+
+
+def _report(draft: Draft, spans: list[Span]) -> None:
+    text = draft.text
+    by_line = {text.line(span.start): span for span in sorted(spans, reverse=True)}
+    for count, (line, span) in enumerate(sorted(by_line.items())):
+        around = Span(max(line.start, span.start - 50), min(line.end, span.end + 30))
+        message = f'A number here was not understood: "{text.quote(*around)}".'
+        if count == _MOST:
+            message = f"{len(by_line) - _MOST} more lines have numbers that were not understood."
+        draft.doubt_at("not_understood", message, span)
+        if count == _MOST:
+            return

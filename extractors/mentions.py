@@ -1,0 +1,81 @@
+"""Everything that the shared readers find in one notice, before it is dealt out to adjustments."""
+
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from extractors import provisions
+from extractors.arrows import arrow_figures, name_products
+from extractors.columns import read_tables
+from extractors.formulas import read_formulas
+from extractors.patterns import Phrases
+from extractors.payments import payments
+from extractors.prices import prices
+from extractors.ratios import ratios
+from extractors.sizes import read_sizes
+from extractors.text import Found, Span, Text
+from schemas.notice import Method
+
+T = TypeVar("T")
+
+_OTHER_SECURITIES = Phrases("convertible", "wandel(?:anleihe|schuld)", "konvertib")
+_THEIR = Phrases("their ", "its ", "deren ")
+
+
+class Mentions:
+    """The order matters: each reader sees only what those before it left in `Text.rest`."""
+
+    def __init__(self, text: Text) -> None:
+        self.rule_references = provisions.rule_references(text)
+        self.limits = provisions.limits(text)
+        self.basket = provisions.basket(text)
+        self.formulas = read_formulas(text)
+        self.tables = read_tables(text)
+        rows = arrow_figures(text)
+        self.sizes = read_sizes(text)
+        rows = sorted(rows + self.sizes.figures, key=lambda figure: figure.start)
+        self.products = name_products(text, rows) + self.tables.products
+        self.figures = sorted(rows + self.tables.figures, key=lambda figure: figure.start)
+        self.prices = prices(text)
+        skipped = _about_other_securities(text)
+        self.payments = payments(text, skipped)
+        text.take((each.start, each.end) for each in self.payments)
+        self.ratios = ratios(text, skipped)
+
+
+def _about_other_securities(text: Text) -> list[Span]:
+    """Sentences on convertible bonds, whose ratio and price are not the share's."""
+    spans = []
+    for word in _OTHER_SECURITIES.findall(text.low):
+        sentence = text.sentence(word.start())
+        spans.append(Span(word.start(), sentence.end))
+        following = text.sentence(sentence.end)
+        if _THEIR.search(text.low, following.start, following.start + 6):
+            spans.append(following)
+    return spans
+
+
+@dataclass
+class Scope:
+    """The part of a notice that is one adjustment. What no scope owns is shared by all."""
+
+    products: list[Found[str]] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
+    underlying: Found[str] | None = None
+    method: Found[Method] | None = None
+    heading: Span | None = None  # where its kinds of contract are named
+    owned_by_any: list[Span] = field(default_factory=list)
+
+    def own(self, mentions: list[Found[T]]) -> list[Found[T]]:
+        return [each for each in mentions if any(span.holds(each.start) for span in self.spans)]
+
+    def shared(self, mentions: list[Found[T]]) -> list[Found[T]]:
+        if not self.owned_by_any:
+            return mentions
+        spans = self.owned_by_any
+        return [each for each in mentions if not any(span.holds(each.start) for span in spans)]
+
+    def nearest(self, mentions: list[Found[T]]) -> list[Found[T]]:
+        return self.own(mentions) or self.shared(mentions)
+
+    def all(self, mentions: list[Found[T]]) -> list[Found[T]]:
+        return self.own(mentions) + self.shared(mentions)

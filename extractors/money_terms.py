@@ -1,0 +1,156 @@
+"""An adjustment's amounts of money: which term each is, in which currency, and do they agree."""
+
+from decimal import Decimal
+
+from extractors.amounts import NUMBER, Amount, number
+from extractors.draft import Fields
+from extractors.mentions import Mentions, Scope
+from extractors.patterns import Pattern, Phrases
+from extractors.payments import Payment
+from extractors.text import Found, Span, Text
+from schemas.base import fixed
+from schemas.notice import EventKind, Term
+from schemas.words import TERMS
+
+_MAIN_TERM: dict[EventKind | None, Term] = {
+    "special_dividend": "special_dividend",
+    "ordinary_dividend": "ordinary_dividend",
+    "capital_repayment": "cash_amount",
+    "split_redemption": "cash_amount",
+    "rights_issue": "subscription_price",
+    "takeover": "cash_amount",
+    "merger": "cash_amount",
+}
+_INSTALMENTS = Phrases("install?ment", "tranche", "two (?:equal )?(?:payments|parts)", "tillfällen")
+_RATES = Phrases("exchange rate", "fx[ -]rate", "conversion rate", "wechselkurs", "växelkurs")
+_RATE = Pattern(
+    rf"(?:(?P<base>[A-Z]{{3}}) ?/ ?[A-Z]{{3}}|(?:1 (?P<base>[A-Z]{{3}})|(?P<base>[A-Z]{{3}}) 1) ?= ?"
+    rf"(?:[A-Z]{{3}} )?)?[^\d§]{{0,30}}?(?P<rate>(?=[0-9]+[.,]){NUMBER})"
+)
+_PAIR = Pattern(r"\b(?P<base>[A-Z]{3}) ?/ ?[A-Z]{3}\b")
+
+
+def exchange_rate(text: Text) -> tuple[Found[Decimal], str | None] | None:
+    """The rate, and the currency of which it prices one unit."""
+    for label in _RATES.findall(text.rest):
+        sentence = text.sentence(label.start())
+        match = _RATE.search(text.flat, label.end(), min(sentence.end, label.end() + 70))
+        if match and text.rest[match.start("rate")].isdigit() and (rate := number(match["rate"])):
+            pair = match if match["base"] else _PAIR.search(text.flat, *sentence)
+            text.take([(label.end(), match.end())])
+            return Found(rate, *match.span("rate")), pair["base"] if pair else None
+    return None
+
+
+class MoneyTerms:
+    """Fills an adjustment's `currency`, `terms` and `foreign_terms`."""
+
+    def __init__(
+        self, text: Text, fields: Fields, scope: Scope, event: EventKind | None, several: bool
+    ) -> None:
+        self.text, self.fields, self.scope, self.event = text, fields, scope, event
+        self.several = several
+        self.used: list[Span] = []
+
+    def read(self, mentions: Mentions) -> None:
+        scope = self.scope
+        payments = scope.all(mentions.payments)
+        stated = self._by_term(payments)
+        for price in scope.all(mentions.prices):
+            stated.setdefault(price.value.term, []).append(price._replace(value=price.value.amount))
+        self._currency(stated, payments)
+        for term, amounts in stated.items():
+            self._term(term, amounts)
+        if any(each.value.per_remaining_share for each in payments):
+            self.fields.values["cash_per_remaining_share"] = True
+
+    def _by_term(self, payments: list[Found[Payment]]) -> dict[Term, list[Found[Amount]]]:
+        roles: dict[str, list[Found[Amount]]] = {}
+        for each in payments:
+            roles.setdefault(each.value.role, []).append(Found(each.value.amount, *each[1:]))
+        main = _MAIN_TERM.get(self.event)
+        if self.event == "other":  # whatever it pays is not paid on each share
+            return {}
+        twin = {"special_dividend": "cash_amount", "cash_amount": "special_dividend"}.get(
+            main or ""
+        )
+        if main and twin in roles:  # one payment under two names
+            values = {each.value.value for each in roles.get(main, [])}
+            if not values or values == {each.value.value for each in roles[twin]}:
+                roles.setdefault(main, []).extend(roles.pop(twin))
+        sure = "dividend" if main in ("ordinary_dividend", "cash_amount") else "price"
+        for role in ("price", "dividend", "unnamed") if main else ():
+            fits = (role, main) != ("dividend", "subscription_price") and role in roles
+            if main and fits and main not in roles and f"total_{main}" not in roles:
+                roles[main] = roles.pop(role)
+                if role not in (sure, "price"):
+                    message = f"An amount with no name of its own was read as the {TERMS[main]}."
+                    self.fields.doubt("ambiguous_reading", message, f"terms/{main}", "info")
+        return {term: roles[term] for term in TERMS if term in roles}  # type: ignore[misc]
+
+    def _currency(
+        self, stated: dict[Term, list[Found[Amount]]], payments: list[Found[Payment]]
+    ) -> None:
+        """The price's, else that of the terms."""
+        priced = stated.get("cum_price", []) + stated.get("ex_price", [])
+        terms = [each for amounts in stated.values() for each in amounts]
+        rest = [Found(each.value.amount, *each[1:]) for each in payments]
+        for each in (*priced, *self.scope.own(terms), *terms, *rest):
+            if each.value.currency:
+                self.fields.set("currency", Found(each.value.currency, each.start, each.end))
+                if priced and each not in priced and each.value.currency in ("USD", "GBP"):
+                    message = f"The price has no currency, and was read as {each.value.currency}."
+                    self.fields.doubt("ambiguous_reading", message, "currency", "info")
+                return
+
+    def _term(self, term: Term, amounts: list[Found[Amount]]) -> None:
+        self.used += [Span(each.start, each.end) for each in amounts]
+        currency = self.fields.get("currency")
+        local = [
+            Found(value, each.start, each.end)
+            for each in amounts
+            if (value := _in_currency(each.value, currency)) is not None
+        ]
+        if not local:
+            money = {"amount": amounts[0].value.value, "currency": amounts[0].value.currency}
+            self.fields.put("foreign_terms", term, Found(money, *amounts[0][1:]))
+            return
+        own = self.scope.own(local)
+        chosen = (own or local)[0]
+        self.fields.put("terms", term, chosen)
+        if any(each.value.ambiguous for each in amounts):
+            message = f"The comma in the {TERMS[term]} may be decimal, or stand for thousands."
+            self.fields.doubt("ambiguous_reading", message, f"terms/{term}", "info")
+        others = [each for each in local if each.value != chosen.value]
+        if others:
+            self._conflict(term, chosen, others, bool(own) and not self.scope.own(others), local)
+
+    def _conflict(
+        self,
+        term: Term,
+        chosen: Found[Decimal],
+        others: list[Found[Decimal]],
+        table_against_prose: bool,
+        local: list[Found[Decimal]],
+    ) -> None:
+        name, at = TERMS[term], f"terms/{term}"
+        values = " and ".join(dict.fromkeys(fixed(each.value) for each in others))
+        if table_against_prose:
+            prose = self.scope.shared(local)
+            if self.several and any(each.value == chosen.value for each in prose):
+                return  # the prose lists each underlying's amount
+            if "dividend" in term and _INSTALMENTS.search(self.text.low):
+                message = f"The {name} is paid in parts: {fixed(chosen.value)} now, of {values}."
+                self.fields.doubt("instalment", message, at, "info")
+                return
+        message = f"The {name} is given as {fixed(chosen.value)} and as {values}."
+        matters = self.fields.get("method") in ("ratio", None)
+        self.fields.doubt("conflicting_statements", message, at, "error" if matters else "warning")
+
+
+def _in_currency(amount: Amount, currency: str | None) -> Decimal | None:
+    """Pounds become pence and back; nothing else is converted."""
+    if amount.currency in (None, currency):
+        return amount.value
+    places = {("GBP", "GBX"): 2, ("GBX", "GBP"): -2}.get((amount.currency or "", currency or ""))
+    return None if places is None else Decimal(fixed(amount.value.scaleb(places)))

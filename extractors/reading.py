@@ -1,0 +1,108 @@
+"""The way from a document to its notices."""
+
+from typing import NamedTuple
+
+from extractors import events, identify
+from extractors.adjustments import Dealer
+from extractors.bundles import notices_in
+from extractors.dates import Dates, read_dates
+from extractors.draft import Draft
+from extractors.exchange import Exchange
+from extractors.identifiers import read_identifiers
+from extractors.leftovers import audit
+from extractors.mentions import Mentions
+from extractors.money_terms import exchange_rate
+from extractors.provisions import read_provisions
+from extractors.references import read_references
+from extractors.text import Found, Text
+from schemas.document import Document
+from schemas.notice import Notice
+from schemas.record import Outcome
+
+
+class Refusal(NamedTuple):
+    outcome: Outcome
+    reason: str
+
+
+def extract(document: Document) -> list[Notice | Refusal]:
+    """One entry for each notice, or one that says why there is none. May raise TimeoutError."""
+    return [_extract(Text(document, *span)) for span in notices_in(document)]
+
+
+def _extract(text: Text) -> Notice | Refusal:
+    if not identify.adjusts_contracts(text):
+        what = identify.lookalike(text)
+        return Refusal("not_a_notice", f"it is {what}" if what else "it adjusts no contracts")
+    exchange = identify.claimant(text)
+    if isinstance(exchange, Exchange):
+        draft = _read(text, exchange)
+        return _refusal(draft) or draft.notice()
+    what = identify.lookalike(text, 300) if exchange is None else None
+    if what or not identify.names_an_event(text):
+        return Refusal("not_a_notice", f"it is {what}" if what else "it names no corporate action")
+    whose = f"it is from {exchange}" if exchange else "its exchange could not be told"
+    return Refusal("unsupported", f"it seems to adjust contracts, but {whose}")
+
+
+def _read(text: Text, exchange: Exchange) -> Draft:
+    draft = Draft(text=text, values={"exchange": exchange.name})
+    dates = Dates(text)
+    exchange.read_head(draft)
+    title = draft.places.get("/title")
+    read_dates(draft, dates)
+    exchange.read_dates(draft, dates)
+    read_references(draft, dates, title, exchange.numbers)
+    read_provisions(draft, dates)
+    tabulated = read_identifiers(draft)
+    rate = exchange_rate(text)
+    mentions = Mentions(text)
+    mentions.products += tabulated
+    draft.include("identifier_changes", mentions.tables.code_changes)
+
+    event = events.read_event(text, title, bool(mentions.ratios) and not mentions.payments)
+    draft.set("event", event)
+    dealer = Dealer(draft, mentions, exchange.scopes(draft, mentions))
+    dealer.deal(events.read_method(text, title, event))
+    for adjustment in draft.adjustments:
+        if rate and adjustment.get("foreign_terms"):
+            adjustment.set("exchange_rate", rate[0])
+            adjustment.values["exchange_rate_base"] = rate[1]
+    _mend_direction(draft)
+    fixed = bool(mentions.formulas.factors or mentions.figures)
+    draft.values["stage"] = events.read_stage(text, title, fixed)
+    exchange.finish(draft)
+    audit(draft, mentions, dealer.used)
+    return draft
+
+
+def _mend_direction(draft: Draft) -> None:
+    """A "stock split" in which, by its own words, five shares become one is a reverse split."""
+    terms = draft.adjustments[0].values.get("terms", {})
+    if draft.get("event") == "split" and terms.get("shares_before", 0) > terms.get(
+        "shares_after", 0
+    ):
+        draft.set("event", Found("reverse_split", *draft.places["/event"]))
+
+
+def _refusal(draft: Draft) -> Refusal | None:
+    """Why a text from one of our exchanges is no adjustment notice."""
+    text, adjustments = draft.text, draft.adjustments
+    title = draft.places.get("/title")
+    fixed = any(each.get("published_factor") or each.get("figures") for each in adjustments)
+    products = any(each.get("products") for each in adjustments)
+    terms = any(each.get("terms") for each in adjustments)
+    what = identify.lookalike(text, title.end if title else text.line(0).end)
+    if what and ("test" in what or not (fixed or (products and terms))):
+        return Refusal("not_a_notice", f"it is {what}")
+    event = draft.get("event") is not None
+    if fixed or (event and (products or (draft.get("company") and not identify.lookalike(text)))):
+        return None
+    if what := identify.lookalike(text):
+        return Refusal("not_a_notice", f"it is {what}")
+    if products and title:
+        draft.values["event"] = "other"
+        return None
+    if not identify.names_an_event(text):
+        return Refusal("not_a_notice", "it names no corporate action")
+    return Refusal("unsupported", "it seems to adjust contracts, but its layout is not known")

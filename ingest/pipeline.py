@@ -1,0 +1,106 @@
+"""A file's bytes in, its checked records out."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from calculation.checks import check_notice
+from extractors.reading import Refusal, extract
+from extractors.tagger import vocabulary
+from ingest import readers
+from schemas.document import Document
+from schemas.notice import Finding, Notice, Term
+from schemas.record import Record, Supplied
+
+Prices = Mapping[str, Decimal]  # by product; the empty name stands for all
+
+
+def process(source: str, data: bytes, prices: Prices | None = None) -> list[Record]:
+    """One record for each notice, or one that says why the file holds none. Never raises."""
+    parts = readers.read(data)
+    records = [record for part in parts for record in _records(source, part, prices or {})]
+    # The cover of an e-mail and its logo are of no interest beside a notice.
+    wanted = [record for record in records if record.outcome != "not_a_notice"]
+    return wanted if len(parts) > 1 and wanted else records if len(parts) == 1 else records[:1]
+
+
+def warm_up() -> None:
+    """Load now what the first file would wait for."""
+    readers.warm_up()
+    vocabulary()
+
+
+def _records(source: str, part: readers.Part, prices: Prices) -> list[Record]:
+    def refused(refusal: Refusal) -> Record:
+        return Record(source=source, part=part.name, outcome=refusal[0], reason=refusal[1])
+
+    if part.document is None:
+        return [refused(Refusal("unreadable", part.error or "it could not be read"))]
+    try:
+        records = []
+        for index, found in enumerate(_extract(part.document)):
+            if isinstance(found, Refusal):
+                records.append(refused(found))
+                continue
+            record = _checked(source, part.name, found, prices)
+            if record.verdict == "mismatch" and (doubt := _second_opinion(part, index, found)):
+                found.doubts.append(doubt)
+                record = _checked(source, part.name, found, prices)
+            records.append(record)
+    except TimeoutError:
+        return [refused(Refusal("unreadable", "its text took too long to search"))]
+    except Exception as error:  # one strange file must not stop the others
+        reason = f"a fault in exfactor stopped the reading ({type(error).__name__}: {error})"
+        return [refused(Refusal("unreadable", reason[:300]))]
+    return records
+
+
+def _extract(document: Document) -> list[Notice | Refusal]:
+    found = extract(document)
+    if not document.unread_pages:
+        return found
+    pages = ", ".join(map(str, document.unread_pages))
+    why = f"page {pages} is a picture that was not read"
+    for each in found:
+        if isinstance(each, Notice):
+            message = f"P{why[1:]}: it may hold figures."
+            each.doubts.append(Finding(code="page_not_read", severity="error", message=message))
+    unsure = Refusal("unreadable", why)
+    return [unsure if isinstance(e, Refusal) and e[0] == "not_a_notice" else e for e in found]
+
+
+def _checked(source: str, part: str | None, notice: Notice, prices: Prices) -> Record:
+    supplied: dict[int, dict[Term, Supplied]] = {}
+    for index, adjustment in enumerate(notice.adjustments):
+        names = [name for name in (*adjustment.products, "") if name in prices]
+        if names:
+            price = Supplied(value=prices[names[0]], origin="price", source="given with --price")
+            supplied[index] = {"cum_price": price}
+    verdict, results, findings = check_notice(notice, supplied)
+    return Record(
+        source=source,
+        part=part,
+        outcome="read",
+        verdict=verdict,
+        notice=notice,
+        results=results,
+        findings=findings,
+    )
+
+
+def _second_opinion(part: readers.Part, index: int, notice: Notice) -> Finding | None:
+    """Before an exchange is accused, the other PDF reader must find the same numbers."""
+    if part.document is None or part.document.form != "pdf":
+        return None
+    document = readers.read_again(part)
+    again = extract(document)[index : index + 1] if document else []
+    if again and isinstance(again[0], Notice) and _numbers(again[0]) == _numbers(notice):
+        return None
+    message = "Our two PDF readers do not find the same numbers: compare them with the page."
+    return Finding(code="readers_disagree", severity="error", message=message)
+
+
+def _numbers(notice: Notice) -> list[object]:
+    return [
+        (each.terms, each.formula, each.published_factor, [(f.old, f.new) for f in each.figures])
+        for each in notice.adjustments
+    ]
