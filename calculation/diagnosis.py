@@ -82,7 +82,7 @@ def _swaps(value: Decimal) -> set[Decimal]:
 
 def _misused_terms(formula: str, terms: Terms) -> Iterator[tuple[str, dict[Term, Decimal]]]:
     used = [term for term in terms_of(formula) if term in MONEY_TERMS]
-    cash = [term for term in used if term not in ("cum_price", "ex_price")]
+    cash: list[Term] = [term for term in used if term not in ("cum_price", "ex_price")]
     for group in (cash, *([term] for term in cash)):
         what = " and the ".join(TERMS[term] for term in group)
         for scale, how in ((Decimal("0.01"), "a hundredth"), (Decimal(100), "a hundred times")):

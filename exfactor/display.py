@@ -122,7 +122,7 @@ def _terms(adjustment: Adjustment, result: Result) -> str:
         stated[term] = amount(term, fixed(money.amount), money.currency)
     for term, given in result.supplied.items():
         stated.setdefault(term, f"{amount(term, fixed(given.value), currency)} ({given.source})")
-    return ", ".join(stated[term] for term in words.TERMS if term in stated)  # type: ignore[index]
+    return ", ".join(stated[term] for term in words.TERMS if term in stated)
 
 
 def _factor(adjustment: Adjustment, result: Result) -> Text:

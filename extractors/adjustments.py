@@ -13,7 +13,7 @@ from extractors.share_terms import ShareTerms
 from extractors.text import Found, Span
 from schemas.base import fixed
 from schemas.expression import FormulaError
-from schemas.notice import Method
+from schemas.notice import Method, Severity
 
 _N = r"[0-9.]+"
 # A formula with the amounts in it names them by where they stand.
@@ -96,9 +96,10 @@ class Dealer:
             fields.doubt("conflicting_statements", "Two different formulas are printed.", "formula")
         for each in unread[:1]:
             decides = fields.get("published_factor") is not None
+            severity: Severity
             severity = "info" if self.text.document.scanned else "error" if decides else "warning"
             message = f'The formula was not understood: "{self.text.quote(each.start, each.end)}".'
-            self.draft.doubt_at("formula_not_understood", message, Span(*each[1:]), severity)  # type: ignore[arg-type]
+            self.draft.doubt_at("formula_not_understood", message, Span(*each[1:]), severity)
 
     def _terms_in_formula(self, fields: Fields, formula: Found[str], paid: str) -> None:
         literals = self.mentions.formulas.literals
@@ -124,7 +125,7 @@ class Dealer:
         by_ratio = fields.get("method") in ("ratio", None)
         for effect in ("contracts_multiplied", "divided") if by_ratio else ("unchanged",):
             if effect in stated:
-                fields.set("size_effect", stated[effect])  # type: ignore[index]
+                fields.set("size_effect", stated[effect])
                 return
 
     def _details(self, fields: Fields, scope: Scope) -> None:

@@ -1,4 +1,4 @@
-"""Figures that are printed as `old -> new`: ladders of exercise prices, sizes, settlement prices."""
+"""Figures printed as `old -> new`: ladders of exercise prices, sizes, settlement prices."""
 
 from bisect import bisect_right
 from typing import Any

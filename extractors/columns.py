@@ -1,4 +1,4 @@
-"""Tables with a row of headings. Cells are read as a stream, so tabs and line ends do not matter."""
+"""Tables with a row of headings. Cells are read as a stream: tabs and line ends do not matter."""
 
 from typing import Any, NamedTuple
 

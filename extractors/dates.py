@@ -57,8 +57,10 @@ _RECALCULATION = Phrases(
 _LINK = Pattern(
     r"(?: (?:of|for) (?:the |this )?(?:[\w-]+ ){0,3}?[\w-]+)?(?: ?\([^()]{1,30}\))?"
     r"(?:[ :,=-]|\b(?:is|was|will|shall|be|has|been|now|on|as|at|of|to|for|from|the|set|fixed|falls"
-    r"|scheduled|expected|planned|currently|presumably|preliminar\w+|confirmed|today|tomorrow|i\.e\."
-    r"|moved|postponed|changed|ist|der|am|voraussichtlich|är|blir|den|planerad|till|after|efter|kl\.?"
+    r"|scheduled|expected|planned|currently|presumably|preliminar\w+|confirmed|today|tomorrow"
+    r"|i\.e\."
+    r"|moved|postponed|changed|ist|der|am|voraussichtlich|är|blir|den|planerad|till|after|efter"
+    r"|kl\.?"
     r"|ces?t|(?:mon|tues|wednes|thurs|fri)day|\w+tag|\w+dagen)\b|\(ces?t\)"
     r"|(?P<time>[0-2]?[0-9][.:][0-5][0-9](?: \(?ces?t\b\)?)?))*"
 )

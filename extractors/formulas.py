@@ -13,9 +13,12 @@ from schemas.expression import MAX_TOKENS, FormulaError, parse, render
 # Stand-ins that `resolve` replaces, once the event is known.
 _OPERANDS = {
     "ex_price": r"vwap ?_? ?ex|ex[- ]event (?:share )?price",
-    "cum_price": r"vwap(?: ?_? ?cum)?|cum[- ](?:event )?(?:share )?price|volume weighted average price"
-    r"|(?:official )?closing (?:auction )?(?:share )?price|(?:offizieller )?schluss(?:auktions)?(?:preis|kurs)",
-    "ordinary_dividend": r"d(?:iv)? ?_? ?(?:ordinary|ord|regular)|(?:ordinary|regular) (?:cash )?dividend"
+    "cum_price": r"vwap(?: ?_? ?cum)?|cum[- ](?:event )?(?:share )?price"
+    r"|volume weighted average price"
+    r"|(?:official )?closing (?:auction )?(?:share )?price"
+    r"|(?:offizieller )?schluss(?:auktions)?(?:preis|kurs)",
+    "ordinary_dividend": r"d(?:iv)? ?_? ?(?:ordinary|ord|regular)|(?:ordinary"
+    r"|regular) (?:cash )?dividend"
     r"|(?:reguläre|ordentliche)r? dividende",
     "special_dividend": r"d(?:iv)? ?_? ?(?:special|extraordinary|extra)|sonderdividende"
     r"|(?:special|extra-? ?ordinary|extra) (?:cash )?(?:dividend|distribution)",
@@ -46,10 +49,12 @@ _LEGENDS = Lexicon(
     }
 )
 _SYMBOL = Pattern(
-    r"[A-Za-z](?:_?[0-9]|_[a-z]+)?(?![\w'’])|[A-Z]{2,4}\b|[Vv]alue of (?:the|one) (?:right|entitlement)"
+    r"[A-Za-z](?:_?[0-9]|_[a-z]+)?(?![\w'’])|[A-Z]{2,4}\b|[Vv]alue of (?:the|one) (?:right"
+    r"|entitlement)"
 )
 _OPERATOR = Pattern(
-    r" ?(?:(?P<sign>[-+*/])(?!>)|(?P<times>x|×|times|multiplied by)\b|(?P<over>÷|divided by|geteilt durch)"
+    r" ?(?:(?P<sign>[-+*/])(?!>)|(?P<times>x|×|times|multiplied by)\b|(?P<over>÷|divided by"
+    r"|geteilt durch)"
     r"|(?P<minus>minus|less|abzüglich)\b|(?P<plus>plus|zuzüglich)\b) ?"
 )
 _SIGNS = {"times": "*", "over": "/", "minus": "-", "plus": "+"}
@@ -78,7 +83,8 @@ _LEADS_TO_FACTOR = Pattern(
     r"(?:[ :=,]|\b(?:is|was|of|will|be|has|been|set|fixed|determined|calculated|at|to|as|now|thus"
     r"|therefore|equals?|amounts|comes|came|used|applied|should|read|beträgt|lautet|von|är|blir|om"
     r"|på|till|uppgår|har|fastställts)\b)*"
-    r"(?P<digits>[0-9]{1,4}[.,][0-9]{1,12})(?![0-9]|[.,][0-9]| ?[:%/] ?[0-9]| ?%| new| shares?\b)"
+    r"(?P<digits>[0-9]{1,4}[.,][0-9]{1,12})(?![0-9]|[.,][0-9]| ?[:%/] ?[0-9]| ?%"
+    r"| (?:new )?shares?\b(?! ?:))"
 )
 _WITHDRAWN = Before(
     r"(?:wrong|incorrect|erroneous|previous|old|former|earlier)(?:ly)? (?:\w+ ){0,2}"

@@ -12,7 +12,8 @@ Change = Found[dict[str, Any]]
 _ISIN = r"(?<!\w)[A-Z]{2}(?=[A-Z]{0,8}[0-9])[A-Z0-9]{9}[0-9](?!\w)"
 _ANY = Pattern(_ISIN)
 _ROW = Pattern(
-    rf"(?P<old>{codes.CODE})(?: ?/ ?(?P<new>{codes.CODE}))? (?P<isin>{_ISIN})(?: (?P<isin>{_ISIN})){{1,3}}"
+    rf"(?P<old>{codes.CODE})(?: ?/ ?(?P<new>{codes.CODE}))? (?P<isin>{_ISIN})(?: "
+    rf"(?P<isin>{_ISIN})){{1,3}}"
 )
 _LABEL = Phrases("isin(?:[ -]code)?", then=r" ?[:.]? ")
 _MALFORMED = Pattern(r"[A-Z]{2}(?=[A-Z]*[0-9])[A-Z0-9]{7,13}\b")

@@ -1,4 +1,4 @@
-"""Whose notice a text is, and whether it adjusts contracts at all. The file's name is never used."""
+"""Whose notice a text is, and whether it adjusts contracts at all."""
 
 from extractors.events import kinds_named
 from extractors.exchange import HINT, SURE, Exchange
@@ -30,8 +30,9 @@ _CONTRACTS = Phrases(
     r"package method", r"method: ", "adjustment factor",
 )  # fmt: skip
 _ADJUSTING = Phrases(
-    "adjust", "re-?calculat", "r- ?fa[ck]tor", "anpass", "angepasst", "anzupass", "juster", "omräkn",
-    "rettific", "ajust", "aanpass", "method", "fair value", "change", "new isin", "expir", "settle",
+    "adjust", "re-?calculat", "r- ?fa[ck]tor", "anpass", "angepasst", "anzupass", "juster",
+    "omräkn", "rettific", "ajust", "aanpass", "method", "fair value", "change", "new isin", "expir",
+    "settle",
 )  # fmt: skip
 _FOREIGN_EVENTS = Phrases(
     "dividend", "raggruppamento", "frazionamento", "aumento di capitale", "ampliación", "scission",
@@ -50,7 +51,8 @@ _LOOKALIKES = Lexicon(
         "a notice on warrants or certificates": ("warrant", "certificates"),
         "a notice on rules, products or systems": (
             r"it - ",
-            r"changes? (?:to|of|in) (?:the )?(?:\w+ ){0,3}(?:rules|policy|specifications|procedure)",
+            r"changes? (?:to|of|in) (?:the )?(?:\w+ ){0,3}(?:rules|policy|specifications"
+            r"|procedure)",
             r"amendments? (?:to|of)",
             r"rule changes?",
             r"introduction of",
@@ -65,7 +67,8 @@ _LOOKALIKES = Lexicon(
 )
 _HEADER = Pattern(
     r"(?im)\A\s*(?:-+[^\n]*-+\s+)?(?:(?:from|to|cc|bcc|sent|date|subject|importance|attachments?"
-    r"|reply-to|von|an|gesendet|betreff|datum|från|till|skickat|ämne|kopia):[^\n]*\n(?:[ \t][^\n]*\n)*\n?){2,}"
+    r"|reply-to|von|an|gesendet|betreff|datum|från|till|skickat|ämne"
+    r"|kopia):[^\n]*\n(?:[ \t][^\n]*\n)*\n?){2,}"
 )
 _SENDER = Pattern(r"(?im)^(?:from|von|från|subject|betreff|ämne):")
 

@@ -11,7 +11,9 @@ from extractors.text import Found, Span, Text
 from schemas.document import UNREAD_GLYPH
 
 _ARROW = Pattern(rf"[0-9§]{ARROW}[0-9§]|[0-9]{ARROW}|{ARROW}[0-9]")
-_ROW = Pattern(r"(?<![^\n\r\t])[0-9]{1,7}(?:[ \t][0-9]{1,7})+(?![^\n\r\t])")
+_WHOLE_NUMBERS = Pattern(r"(?<![\w.,/+(-])[0-9]+(?:[^\w§.,+(/-]{1,3}[0-9]+)+(?![\w/])")
+_RUNG = Pattern(r"[0-9]+ [0-9]\W+[0-9]+ [0-9]")
+_LETTER = Pattern(r"[\p{L}+]")
 _DAMAGED = Pattern(rf"[0-9§][ .,]?{UNREAD_GLYPH}|{UNREAD_GLYPH}[ .,]?[0-9§]")
 _FACTOR_LIKE = Pattern(r"[0-9]{1,2}[.,][0-9]{6,}")
 _TIME = Pattern(r"[0-2]?[0-9]\.[0-5][0-9]")
@@ -82,12 +84,15 @@ def _known(draft: Draft) -> set[Decimal]:
 
 
 def _rows(text: Text) -> list[Span]:
-    """Lines and cells of whole numbers only."""
+    """Whole numbers side by side, in a line without words or in the shape of a ladder's rung."""
     return [
         Span(*match.span())
-        for match in _ROW.finditer(text.lines)
-        if any(character.isdigit() for character in text.rest[slice(*match.span())])
-        and not _CONTACT.search(text.low, match.start() - 60, match.start())
+        for match in _WHOLE_NUMBERS.finditer(text.rest)
+        if _RUNG.fullmatch(match[0])
+        or (
+            not _LETTER.search(text.rest, *text.line(match.start()))
+            and not _CONTACT.search(text.low, match.start() - 60, match.start())
+        )
     ]
 
 

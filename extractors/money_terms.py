@@ -10,6 +10,7 @@ from extractors.payments import Payment
 from extractors.text import Found, Span, Text
 from schemas.base import fixed
 from schemas.notice import EventKind, Term
+from schemas.validation import MONEY_TERMS
 from schemas.words import TERMS
 
 _MAIN_TERM: dict[EventKind | None, Term] = {
@@ -21,10 +22,17 @@ _MAIN_TERM: dict[EventKind | None, Term] = {
     "takeover": "cash_amount",
     "merger": "cash_amount",
 }
+# What the main term may also be called.
+_TWINS: dict[Term | None, Term] = {
+    "special_dividend": "cash_amount",
+    "cash_amount": "special_dividend",
+    "subscription_price": "cash_amount",
+}
 _INSTALMENTS = Phrases("install?ment", "tranche", "two (?:equal )?(?:payments|parts)", "tillfällen")
 _RATES = Phrases("exchange rate", "fx[ -]rate", "conversion rate", "wechselkurs", "växelkurs")
 _RATE = Pattern(
-    rf"(?:(?P<base>[A-Z]{{3}}) ?/ ?[A-Z]{{3}}|(?:1 (?P<base>[A-Z]{{3}})|(?P<base>[A-Z]{{3}}) 1) ?= ?"
+    rf"(?:(?P<base>[A-Z]{{3}}) ?/ ?[A-Z]{{3}}|(?:1 (?P<base>[A-Z]{{3}})"
+    rf"|(?P<base>[A-Z]{{3}}) 1) ?= ?"
     rf"(?:[A-Z]{{3}} )?)?[^\d§]{{0,30}}?(?P<rate>(?=[0-9]+[.,]){NUMBER})"
 )
 _PAIR = Pattern(r"\b(?P<base>[A-Z]{3}) ?/ ?[A-Z]{3}\b")
@@ -57,7 +65,7 @@ class MoneyTerms:
         payments = scope.all(mentions.payments)
         stated = self._by_term(payments)
         for price in scope.all(mentions.prices):
-            stated.setdefault(price.value.term, []).append(price._replace(value=price.value.amount))
+            stated.setdefault(price.value.term, []).append(Found(price.value.amount, *price[1:]))
         self._currency(stated, payments)
         for term, amounts in stated.items():
             self._term(term, amounts)
@@ -71,10 +79,8 @@ class MoneyTerms:
         main = _MAIN_TERM.get(self.event)
         if self.event == "other":  # whatever it pays is not paid on each share
             return {}
-        twin = {"special_dividend": "cash_amount", "cash_amount": "special_dividend"}.get(
-            main or ""
-        )
-        if main and twin in roles:  # one payment under two names
+        twin = _TWINS.get(main)
+        if main and twin and twin in roles:  # one payment under two names
             values = {each.value.value for each in roles.get(main, [])}
             if not values or values == {each.value.value for each in roles[twin]}:
                 roles.setdefault(main, []).extend(roles.pop(twin))
@@ -86,7 +92,7 @@ class MoneyTerms:
                 if role not in (sure, "price"):
                     message = f"An amount with no name of its own was read as the {TERMS[main]}."
                     self.fields.doubt("ambiguous_reading", message, f"terms/{main}", "info")
-        return {term: roles[term] for term in TERMS if term in roles}  # type: ignore[misc]
+        return {term: roles[term] for term in MONEY_TERMS if term in roles}
 
     def _currency(
         self, stated: dict[Term, list[Found[Amount]]], payments: list[Found[Payment]]

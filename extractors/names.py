@@ -13,10 +13,11 @@ NAME = rf"{_PART}(?: (?:(?:of|de|du|des|la|van|von|der|di|[&-]) ){{0,2}}{_PART})
 _LEGAL = Pattern(rf"(?<![\w.-])(?:{_PART} (?:(?:of|de|[&-]) )?){{1,5}}?{_FORM}")
 _WITH_FORM = Pattern(rf"(?: (?:Group|Holding|Holdings))?,? {_FORM}")
 _NO_COMPANY = Pattern(r"(?i)nasdaq|omx|eurex|euronext|stockholmsbörsen|liffe|lch")
-_OPENING = Pattern(r"(?:(?:The|Die|Der|On|At|In|For) (?:[Cc]ompany |Gesellschaft )?)*")
+_OPENING = Pattern(r"(?:(?:The|Die|Der|On|At|In|For) (?:[Cc]ompany |Gesellschaft )?)+")
 _SUBJECT = Pattern(
     r"(?:The company |The [Bb]oard of (?:[Dd]irectors of )?|Die (?:Gesellschaft )?)?"
-    r"(?P<name>\S+(?: \S+){0,7}?) (?:has|have|had|hat|announce[sd]|declare[sd]|will|intends|plans|is to)\b"
+    r"(?P<name>\S+(?: \S+){0,7}?) (?:has|have|had|hat|announce[sd]|declare[sd]|will|intends|plans"
+    r"|is to)\b"
 )
 _CLASS = Pattern(r" (?:ser\.? |series |class )?(?:[A-D]|SDB|SDR)(?: shares?)?$")
 _AFTER_LABEL = Pattern(r" ?:? ?")
@@ -59,7 +60,7 @@ def subject(text: Text, sentence: Span) -> Found[str] | None:
     if match and not _NO_COMPANY.search(match["name"]):
         name = text.cased(*match.span("name"))
         lower = sum(word.islower() for word in name.value.split()[1:])
-        if lower <= 1 and not _OPENING.match(name.value + " ")[0] and ":" not in name.value:  # type: ignore[index]
+        if lower <= 1 and not _OPENING.match(name.value + " ") and ":" not in name.value:
             return name
     return legal
 

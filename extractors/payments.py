@@ -96,14 +96,16 @@ _FORMER = Before(r"(?:instead of|rather than|previously|formerly|originally|not|
 _FROM, _TO = Before(r"from "), Pattern(r"(?: per share)? to ")
 _IN_CASH = Pattern(r"(?: per share)? (?:in cash|in bar|kontant)")
 _REMAINING = Pattern(
-    r" (?:per|for each|for every) (?:\w+ )?(?:remaining|consolidated|new|post[- ]\w+) (?:\w+ )?share"
+    r" (?:per|for each|for every) (?:\w+ )?(?:remaining|consolidated|new"
+    r"|post[- ]\w+) (?:\w+ )?share"
 )
 _PARTS = Phrases(
     "of which", "includ", "consist", "compris", "composed", "made up", "davon", "varav"
 )
 _NO_DIVIDEND = Phrases("not (?:be )?(?:entitled|eligible) (?:to|for)", "not (?:carry|receive|get)")
 _AT = Before(
-    r"(?:\bat|\bzu|\bzum|\btill)(?: (?:a|the|einem))?(?: (?:price|preis|kursen|kurs)(?: of| von)?)? "
+    r"(?:\bat|\bzu|\bzum|\btill)(?: (?:a|the|einem))?(?: (?:price|preis|kursen|kurs)(?: of"
+    r"| von)?)? "
 )
 
 

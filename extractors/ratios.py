@@ -82,7 +82,8 @@ _SHARE_WORD = Pattern(r"share|aktie|stock|held|\bold\b|sd[br]")
 _WORDS = Pattern(r"[0-9]+(?:[.,][0-9]+)*|\p{L}+")
 _FOR_EACH = Before(rf"\b(?:for|für|auf|för|på|against|{_EACH.replace(' ', '|')}) (?:the )?")
 _HELD_AFTER = Pattern(
-    r"(?: (?:in|of) [^,.;]{1,40}?)? (?:they |already |currently )?(?:held|owned|hold|own)\b"
+    r"(?: (?:in|of)(?: (?!for |per |each |every |shares? )[^\s,;]+){1,5}?)? (?:they |already "
+    r"|currently )?(?:held|owned|hold|own)\b"
 )
 _AFTER_MONEY = Before(r"§ (?:gross |net |in cash )?(?:for )?")
 _PER_CONTRACT = Pattern(r" (?:per|in each|for each) (?:contract|lot)|(?:e?s)? per kontrakt")
@@ -117,7 +118,7 @@ _AFTER = Phrases(
 
 
 class _Holding(NamedTuple):
-    count: Found[Decimal]
+    shares: Found[Decimal]
     old: bool
     new: bool
     rights: bool
@@ -150,19 +151,19 @@ def _in_words(text: Text, sentence: Span) -> Found[Ratio] | None:
         if (holding := _holding(text, Span(tag.start, tag.end), tag.label == "shares"))
     ]
     if len(holdings) > 2:  # "one right for each share, and five rights give two new shares"
-        single = all(each.count.value == 1 for each in holdings[:2])
+        single = all(each.shares.value == 1 for each in holdings[:2])
         if any(each.rights for each in holdings[:2]):
             holdings = holdings[2:] if single else []
     for first, second in zip(holdings, holdings[1:], strict=False):  # noqa: RUF007
         if (first.rights and not second.new) or (second.rights and not first.new):
             continue
         if second.old and not first.old:
-            return _found("words", second.count, first.count)
+            return _found("words", second.shares, first.shares)
         becomes = (
-            second.new or first.old or _BECOMES.search(text.rest, first.end, second.count.start)
+            second.new or first.old or _BECOMES.search(text.rest, first.end, second.shares.start)
         )
         if becomes and not first.new and not second.old:
-            return _found("words", first.count, second.count)
+            return _found("words", first.shares, second.shares)
     return None
 
 

@@ -3,7 +3,7 @@
 from extractors.dates import Dates
 from extractors.draft import Draft
 from extractors.patterns import Before, Pattern, Phrases
-from extractors.text import Span, group, within
+from extractors.text import Found, Span, group, within
 
 _CITES = Before(
     r"(?:notices?|circular|rundschreiben|meddelande|information)(?: no\.?| nr\.?)?:? |CA"
@@ -17,7 +17,8 @@ _REVOKED = Phrases(
     r"revo(?:ked|kes?\b|cation)",
     r"cancell?ation of (?:the )?(?:\w+ )?(?:adjustment|re-?calculation)",
     r"cancell?ed (?:anticipated )?adjustment",
-    r"adjustments? (?:[\w-]+ ){0,8}?(?:is|are|be|been|was) (?:\w+ )?(?:cancell?ed|withdrawn|reversed)",
+    r"adjustments? (?:[\w-]+ ){0,8}?(?:is|are|be|been|was) (?:\w+ )?(?:cancell?ed|withdrawn"
+    r"|reversed)",
     r"reversal of the (?:adjustment|re-?calculation)",
     "widerruf",
     "rückgängig",
@@ -49,8 +50,8 @@ def read_references(draft: Draft, dates: Dates, title: Span | None, numbers: Pat
         draft.values["correction"] = True
     for word in _REVOKED.findall(text.low):
         if not _CONDITIONAL.search(text.low, *text.sentence(word.start())):
-            draft.set("revoked", group(word)._replace(value=True))
+            draft.set("revoked", Found(True, *word.span()))
             draft.set("revoked_on", dates.after(word.end()))
             break
     if attached := _ATTACHMENT.search(text.low):
-        draft.set("refers_to_attachment", group(attached)._replace(value=True))
+        draft.set("refers_to_attachment", Found(True, *attached.span()))

@@ -8,7 +8,7 @@ from extractors.patterns import Phrases
 from extractors.ratios import Ratio
 from extractors.text import Found, Text
 from schemas.base import fixed
-from schemas.notice import EventKind, Term
+from schemas.notice import EventKind, Severity, Term
 
 Pair = tuple[Found[Decimal], Found[Decimal]]
 
@@ -33,7 +33,7 @@ class ShareTerms:
             if self.replaced
             else ("shares_held", "shares_received")
         )
-        meanings = {"count_before": names[0], "count_after": names[1]}
+        meanings: dict[str, str] = {"count_before": names[0], "count_after": names[1]}
         if self.event in _ADDED:
             meanings["count_after"] = "( shares_held + shares_received )"
         if not ratios or self.event in (None, "other"):
@@ -52,8 +52,8 @@ class ShareTerms:
                     f'"{self.text.flat[other.start : other.end]}".'
                 )
                 matters = self.fields.get("method") in ("ratio", None)
-                severity = "error" if matters else "warning"
-                self.fields.doubt("conflicting_statements", message, f"terms/{names[1]}", severity)  # type: ignore[arg-type]
+                severity: Severity = "error" if matters else "warning"
+                self.fields.doubt("conflicting_statements", message, f"terms/{names[1]}", severity)
         if first.value.form == "colon" and not self._order_is_said(first):
             message = (
                 f'"{self.text.flat[first.start : first.end]}" does not say which number is which. '

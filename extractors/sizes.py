@@ -26,7 +26,8 @@ _QUALIFIER = Before(
     r"|(?P<old>old|current|existing|original|previous|alte|bisherige))[ -]?(?:\w+ )?"
 )
 _NEW_SERIES = Phrases(
-    "standard", "introduc", "eingeführt", r"new (?:[\w-]+ ){0,3}?(?:series|futures?|contracts?\b)(?! ?size)"
+    "standard", "introduc", "eingeführt",
+    r"new (?:[\w-]+ ){0,3}?(?:series|futures?|contracts?\b)(?! ?size)"
 )  # fmt: skip
 _LEADS = Pattern(
     r"(?:^|\b(?P<change>to|till|auf|becomes?|became|now|be|beträgt|blir)|\b(?:is|are|of|at|and|or"
@@ -53,7 +54,7 @@ _RAISED = Pattern(
     rf"(?: \w+){{0,4}}? (?:multiplied|increased?|multiplicera\w+|ökar?t?|doubled|divided|/)"
     rf"(?: (?:by|med)(?: a factor(?: of)?)? (?P<times>{NUMBER}))?"
 )
-_DIVIDED = Pattern(r"(?: [\w-]+){0,5}? (?:/ |divided|divideras|dividiert)")
+_DIVIDED = Pattern(r"(?: [\w-]+){0,5}? (?:/|divided|divideras|dividiert)")
 _UNCHANGED = Pattern(
     r"[^.]{0,50}?(?:unchanged|not (?:be |been )?(?:affected|changed|adjusted)|unaffected"
     r"|stays? (?:as|the same)|remains? the same|oförändra|unverändert)"

@@ -17,8 +17,8 @@ _HEAD = Pattern(rf"{_SERIES}(?: no\.?| nr\.?)?:? (?P<number>{_NUMBER})(?:\s|$)")
 _TITLED = Pattern(rf"\((?P<number>{_NUMBER})\)")
 _PREFIX = Pattern(r"(?:nasdaq[\w ]{0,12}: )?(?:(?:derivat(?:ives)?|\w+ stock products): )?")
 _TITLE_START = Phrases(
-    "nasdaq[\\w ]{0,12}: ", "derivat(?:ives)?: ", "anticipated adjustment", "adjustment (?:due|in|of)",
-    "no adjustment", "correction", "planerad justering", "justering",
+    "nasdaq[\\w ]{0,12}: ", "derivat(?:ives)?: ", "anticipated adjustment",
+    "adjustment (?:due|in|of)", "no adjustment", "correction", "planerad justering", "justering",
 )  # fmt: skip
 _HEAD_SIZE = 600
 _IN_TITLE = (
@@ -56,7 +56,8 @@ class Nasdaq(Exchange):
         }
     )
     heads = Pattern(
-        r"(?m)^(?:(?:Exchange Notice\s+)?(?:Derivatives\s+-\s+)?Product\s+Information\s+(?P<key>[0-9]+/[0-9]{2})$"
+        r"(?m)^(?:(?:Exchange Notice\s+)?(?:Derivatives\s+-\s+)?Product\s+Information\s+"
+        r"(?P<key>[0-9]+/[0-9]{2})$"
         r"|(?:NASDAQ[\w ]{0,12}: |Derivat(?:ives)?: )[^\n]{10,200}\((?P<key>[0-9]+/[0-9]{2})\)$)"
     )
 
@@ -169,9 +170,8 @@ def _sections(text: Text, mentions: Mentions, underlyings: list[Scope]) -> list[
         scope.heading = heading
         gross = text.low.find("gross return", *heading)
         alone = gross >= 0 and not _REGULAR.search(text.low, *heading)
-        if alone and not scope.own(mentions.formulas.formulas) + scope.own(
-            mentions.formulas.factors
-        ):  # type: ignore[operator]
+        factored = scope.own(mentions.formulas.formulas) or scope.own(mentions.formulas.factors)
+        if alone and not factored:
             scope.method = Found("reduction", gross, gross + len("gross return"))
         twin = next((each for each in scopes if _same_adjustment(each, scope, mentions)), None)
         if twin:

@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
+PYTEST_FLAGS ?= -n auto --maxprocesses 4 --dist loadfile
+
+.PHONY: demo test lint benchmark lock clean
+
+# Status 1 is expected from check and ingest: one sample has a wrong factor.
+demo: .venv/.installed
+	rm -rf demo && mkdir demo
+	$(BIN)/exfactor check samples/notices || test $$? -eq 1
+	$(BIN)/exfactor ingest samples/notices --db demo/exfactor.db || test $$? -eq 1
+	$(BIN)/exfactor prices samples/prices.csv --db demo/exfactor.db
+	for format in xlsx html; do \
+	  $(BIN)/exfactor report --db demo/exfactor.db --as-of 2026-06-15 \
+	    --against samples/books.csv -o demo/report.$$format || exit; \
+	done
+	@echo "Open demo/report.html, or run: $(BIN)/exfactor serve --db demo/exfactor.db"
+
+test: .venv/.installed-dev
+	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/.installed-benchmarks
+	$(BIN)/python -m benchmarks
+
+lock: $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
+	  --no-header --no-annotate -o requirements.lock
+
+clean:
+	rm -rf .venv demo
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) -e .
+	touch $@
+
+.venv/.installed-%: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) -e '.[$*]'
+	touch $@ .venv/.installed

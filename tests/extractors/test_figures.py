@@ -1,0 +1,163 @@
+"""Sizes, ladders and tables; and what happens to a number that is not understood."""
+
+import pytest
+
+from tests.notices import (
+    DIVIDEND,
+    FINAL,
+    NASDAQ_TABLE,
+    RESULT,
+    eurex,
+    euronext,
+    figures,
+    first,
+    nasdaq,
+    raised,
+    read,
+)
+
+SIZE, STRIKE, SETTLEMENT = "contract_size", "exercise_price", "settlement_price"
+
+
+def result(rows):
+    return eurex("Special Dividend", DIVIDEND, RESULT + rows)
+
+
+def final(rows):
+    return euronext("Special Dividend - Final Notice", DIVIDEND, FINAL + rows)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("Adjusted contract size TBW: 104.1667", [(SIZE, None, "104.1667")]),
+        ("New contract size TBW 104,1667", [(SIZE, None, "104.1667")]),
+        ("Contract size TBW\n100 => 104.1667", [(SIZE, "100", "104.1667")]),
+        ("contract size: old 100 -> new 104.1667", [(SIZE, "100", "104.1667")]),
+        ("The contract size changes from 100 to 104.1667.", [(SIZE, "100", "104.1667")]),
+        (
+            "Adjusted contract size TBW\nVersion 0: 104.1667\nTBWF: 1041.6667",
+            [(SIZE, None, "104.1667"), (SIZE, None, "1041.6667")],
+        ),
+        (
+            "Angepasste Kontraktgröße TBW\nVersion 0: 100,0000 --> Version 1: 104,1667",
+            [(SIZE, "100.0000", "104.1667")],
+        ),
+        (
+            "4000 0 ->\n3840 1 4200\n0 -> 4032 1",
+            [(STRIKE, "4000", "3840"), (STRIKE, "4200", "4032")],
+        ),
+        ("Adjusted strikes\n40.00 -> 38.40", [(STRIKE, "40.00", "38.40")]),
+        ("TBWF Jun 26: 40.1000 → 38.4960", [(SETTLEMENT, "40.1000", "38.4960")]),
+        ("Adjusted settlement price TBWF: 40.1000 -> 38.496", [(SETTLEMENT, "40.1000", "38.496")]),
+    ],
+)
+def test_rows_of_a_result(rows, expected):
+    assert figures(result(rows)) == expected
+    assert read(result(rows)).verdict == "reproduced"
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("- Lot Size: The new Lot Size will be 104 shares.", [(SIZE, None, "104")]),
+        ("- Lot Size: 104", [(SIZE, None, "104")]),
+        ("- Lot Size: 104 (previously 100)", [(SIZE, "100", "104")]),
+        ("The lot size of 100 is divided by the Ratio and becomes 104.", [(SIZE, "100", "104")]),
+        ("Contract\tOld lot size\tNew lot size\nMV1\t100\t104", [(SIZE, "100", "104")]),
+        ("Exercise price\tAdjusted exercise price\n40.00\t38.40", [(STRIKE, "40.00", "38.40")]),
+        ("Exercise prices\nOld\tNew\n40\t38.40", [(STRIKE, "40", "38.40")]),
+        (
+            "Old strike New strike Old strike New strike\n40.00 38.40 50.00 48.00\n45.00 43.20",
+            [(STRIKE, "40.00", "38.40"), (STRIKE, "50.00", "48.00"), (STRIKE, "45.00", "43.20")],
+        ),
+        (
+            "Contract\tExpiry\tSettlement price\tReference price\nMV6\tJun 2026\t40.1000\t38.4960",
+            [(SETTLEMENT, "40.1000", "38.4960")],
+        ),
+    ],
+)
+def test_rows_of_a_final_notice(rows, expected):
+    assert figures(final(rows)) == expected
+    assert read(final(rows)).verdict == "reproduced"
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "The number of shares per contract has risen to 104.",
+        "The contract size is now 104 shares.",
+        "The number of shares per contract has increased from 100 to 104.",
+        "Each contract now covers 104 shares.",
+        "After rounding there are 104 shares per contract.",
+        "Antalet aktier per kontrakt har ökat till 104.",
+    ],
+)
+def test_a_size_in_prose_is_checked(prose):
+    text = nasdaq("special dividend", DIVIDEND, NASDAQ_TABLE, prose)
+    assert read(text).verdict == "reproduced"
+    assert read(text.replace("104", "105")).verdict == "mismatch"
+
+
+def test_the_standard_size_of_new_series_is_no_figure():
+    adjustment = first(result("New series with a standard contract size of 100 are listed."))
+    assert (adjustment.figures, adjustment.standard_size) == ([], 100)
+
+
+def test_products_without_open_interest_are_not_adjusted():
+    rows = "Adjusted contract size TBW: 104.1667\nFutures (TBWF) are not adjusted."
+    adjustment = first(result(rows))
+    assert (adjustment.products, adjustment.unadjusted_products) == (["TBW"], ["TBWF"])
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "4000 0 -> 3840 1 4200 0 -> 4O32 1",
+        "4000 0 -> 3840 1 4200 0 ->",
+        "4000 0 3840 1",
+        "4000 0 » 3840 1",
+        "TBWF JUN26 40.1000 38.4960",
+        "Cash paid on top: EUR 0.35",
+        "Adjusted contract size TBW about 104",
+        "4000 0 -> 38\ufffd0 1",
+    ],
+)
+def test_a_row_that_is_not_understood_stops_the_pass(row):
+    record = read(result(row))
+    assert record.verdict == "needs_review"
+    assert "not_understood" in raised(record)
+    assert any(pointer.startswith("/doubts/") for pointer in record.notice.evidence)
+
+
+def test_half_a_row_of_a_table_stops_the_pass():
+    rows = "Old exercise price\tNew exercise price\n40.00\t38.40\n45.00"
+    assert read(final(rows)).verdict == "needs_review"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Call +49 69 211 0 before 17.30 CET.",
+        "See section 2.6 and section 1.6.7 of the rules.",
+        "The dividend is 4.0 % of the price.",
+        "The nominal value stays at EUR 0.10.",
+        "The EUR 2.00 are paid in May.",
+    ],
+)
+def test_harmless_numbers_do_not(words):
+    assert read(result(words)).verdict == "reproduced"
+
+
+def test_two_shares_on_one_page_are_two_adjustments():
+    rows = (
+        "Adjusted contract size TBW: 104.1667\n\nClosing price preference share: EUR 40.00\n"
+        "R-Factor: 0.95000000\nAdjusted contract size TBW3: 105.2632"
+    )
+    record = read(result(rows))
+    assert [each.products for each in record.notice.adjustments] == [["TBW"], ["TBW3"]]
+    assert [each.verdict for each in record.results] == ["reproduced"] * 2
+
+
+def test_a_factor_stated_twice_in_two_ways_needs_review():
+    assert raised(read(result("R-Factor: 0.96000001"))) >= {"conflicting_statements"}

@@ -1,0 +1,184 @@
+"""Who, what and when; whose notice it is; and what is none."""
+
+from datetime import date
+
+import pytest
+
+from ingest.pipeline import process
+from tests.notices import DIVIDEND, NASDAQ_TABLE, RESULT, eurex, euronext, nasdaq, raised, read
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (nasdaq("special dividend", DIVIDEND), ("nasdaq", "41/26", "Kvarnby Verk AB", ["KVARN"])),
+        (eurex("Special Dividend", DIVIDEND), ("eurex", None, "Talberg Werke AG", [])),
+        (
+            euronext("Special Dividend", DIVIDEND),
+            ("euronext", "CA260309DA", "Morvelle", ["MV1", "MV6"]),
+        ),
+    ],
+)
+def test_heads(text, expected):
+    notice = read(text).notice
+    products = notice.adjustments[0].products
+    assert (notice.exchange, notice.number, notice.company, products) == expected
+
+
+@pytest.mark.parametrize(
+    ("title", "prose", "event"),
+    [
+        ("extra distribution", "pays an extra distribution of SEK 5.00.", "special_dividend"),
+        (
+            "extra distribution",
+            "hands out one redemption share for each share.",
+            "split_redemption",
+        ),
+        ("extra distribution", "gives one share in Nyby for every four shares held.", "spin_off"),
+        ("split and capital repayment", "pays EUR 1.00 back.", "capital_repayment"),
+        ("split", "turns five existing shares into one new share.", "reverse_split"),
+        ("offer", "is the target of a bid.", "takeover"),
+        ("demerger", "divides in two.", "spin_off"),
+        ("name change", "takes another name.", "identifier_change"),
+        ("a change of domicile", "moves abroad.", "other"),
+    ],
+)
+def test_events(title, prose, event):
+    assert read(nasdaq(title, prose)).notice.event == event
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "The ex-date is 12 March 2026.",
+        "Ex-dividend date: March 12th, 2026",
+        "Ex-Tag ist der 12. März 2026.",
+        "X-dag är den 12 mars 2026.",
+        "Ex date\t2026-03-12",
+        "The share goes ex on Thursday, 12.03.2026.",
+        "The ex-date has moved from 5 March 2026 to 12 March 2026.",
+    ],
+)
+def test_ex_dates(words):
+    assert read(eurex("Special Dividend", DIVIDEND, words)).notice.ex_date == date(2026, 3, 12)
+
+
+def test_two_ex_dates_need_review():
+    record = read(nasdaq("special dividend", DIVIDEND, f"{NASDAQ_TABLE}Ex-date\tMarch 11, 2026"))
+    assert (record.verdict, raised(record)) >= ("needs_review", {"conflicting_statements"})
+
+
+@pytest.mark.parametrize(
+    ("words", "pointer"),
+    [
+        ("ISIN: SE0017486898", "/isin"),
+        ("ISIN: SE001748689", "/isin"),
+        ("Ex-date: 30.02.2026", None),
+    ],
+)
+def test_an_impossible_field_is_named_and_the_rest_is_kept(words, pointer):
+    record = read(eurex("Special Dividend", DIVIDEND, RESULT + words))
+    assert record.verdict == "needs_review"
+    assert [f.pointer for f in record.findings if f.code == "invalid_field"] == [pointer]
+    assert str(record.results[0].computed_factor) == "0.96000000"
+
+
+def test_a_correction_names_the_notice_that_it_corrects():
+    text = nasdaq("split", "splits.").replace(
+        "Adjustment due", "Correction of notice 39/26: Adjustment due"
+    )
+    notice = read(text).notice
+    assert (notice.number, notice.corrects, notice.correction) == ("41/26", "39/26", True)
+
+
+def test_a_revocation_is_told_from_a_condition():
+    revoked = read(
+        eurex("Special Dividend", DIVIDEND, "The adjustment is revoked as of 12 March 2026.")
+    )
+    assert (revoked.notice.revoked_on, raised(revoked)) == (date(2026, 3, 12), {"revoked"})
+    words = "If the meeting says no, the adjustment will be cancelled."
+    assert not read(eurex("Special Dividend", DIVIDEND, words)).notice.revoked
+
+
+def test_a_table_of_isins():
+    rows = "Product\tISIN old\tISIN new\nTBW\tSE0011166610\tSE0017486889"
+    notice = read(eurex("Stock Split and ISIN Change", "splits 1:4.", rows)).notice
+    assert notice.isin == "SE0011166610"
+    assert [(c.product, c.new) for c in notice.identifier_changes] == [("TBW", "SE0017486889")]
+
+
+def test_what_an_operator_acts_on_is_kept():
+    after = (
+        "Prices are rounded to two decimal places. The series were suspended on March 10, 2026. "
+        "They get “X” or “Y” in the series designation, and new ISIN codes."
+    )
+    rows = NASDAQ_TABLE + (
+        "New minimum block trade size (options)\t250\nDate of re-calculation\tAfter 19.30 (CET), "
+        "March 9, 2026\nRules and Regulations\tA.3.4.7"
+    )
+    notice = read(nasdaq("special dividend", DIVIDEND, rows, after)).notice
+    adjustment = notice.adjustments[0]
+    assert (notice.recalculation_date, notice.recalculation_time) == (
+        date(2026, 3, 9),
+        "19.30 (CET)",
+    )
+    assert (adjustment.series_letters, adjustment.rule_references) == (["X", "Y"], ["A.3.4.7"])
+    assert [(each.value, each.changed) for each in adjustment.limits] == [(250, True)]
+    assert [each.kind for each in notice.provisions] == ["rounding", "trading_ban", "new_isins"]
+
+
+@pytest.mark.parametrize(
+    ("text", "outcome"),
+    [
+        (
+            "Index: Kvarnby's special dividend changes the Nasdaq divisor and weight.",
+            "not_a_notice",
+        ),
+        (
+            "Derivatives: Amendments to the rules (7/26)\n\nNASDAQ Derivatives Markets will adjust "
+            "options for a special dividend in a new way from next year.",
+            "not_a_notice",
+        ),
+        (
+            nasdaq("split", "splits.").replace("Adjustment due", "EqD Test: adjustment due"),
+            "not_a_notice",
+        ),
+        ("Minutes of the sailing club, 3 March 2026.", "not_a_notice"),
+        (
+            euronext(
+                "Special Dividend", DIVIDEND, "ICE Futures Europe adjusts by the Ratio Method."
+            )
+            .replace("Paris Market\nNo. CA260309DA", "No. CA/2026/101/Lo")
+            .replace("Morvelle pays", "Morvelle, listed on Euronext Paris, pays"),
+            "unsupported",
+        ),
+        ("Options on Andara are adjusted for its stock split of 2:1.", "unsupported"),
+    ],
+)
+def test_lookalikes(text, outcome):
+    record = read(text)
+    assert (record.outcome, record.notice) == (outcome, None)
+    assert record.reason
+
+
+def test_several_notices_in_one_text():
+    one = nasdaq("special dividend", DIVIDEND, NASDAQ_TABLE)
+    text = "\n\n".join(
+        [one, one.replace("41/26", "42/26"), eurex("Special Dividend", DIVIDEND, RESULT)]
+    )
+    records = process("all.txt", text.encode())
+    assert [(each.notice.number, str(each.notice.issued)) for each in records] == [
+        ("41/26", "2026-03-09"),
+        ("42/26", "2026-03-09"),
+        (None, "2026-03-10"),
+    ]
+    assert {each.verdict for each in records} == {"reproduced"}
+
+
+def test_a_pasted_mail_header_is_not_the_notice():
+    header = "From: Desk\nDate: 1 April 2026\nSubject: FW: stock split in Andara (1/26)\n\n"
+    text = nasdaq("special dividend", DIVIDEND, NASDAQ_TABLE)
+    plain, mailed = (
+        read(each).notice.model_dump(exclude={"evidence"}) for each in (text, header + text)
+    )
+    assert mailed == plain

@@ -1,0 +1,128 @@
+"""Amounts and share ratios in prose, in many wordings."""
+
+import pytest
+
+from tests.notices import DIVIDEND, RESULT, eurex, first, nasdaq, raised, read, terms
+
+BOTH = {"special_dividend": "2.00", "ordinary_dividend": "1.25"}
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "pays a special dividend of EUR 2.00 besides a regular dividend of EUR 1.25.",
+        "pays an ordinary dividend of EUR 1.25 and an extraordinary one of EUR 2.00 a share.",
+        "pays EUR 2.00 as a special dividend and EUR 1.25 as an ordinary dividend.",
+        "pays a dividend of EUR 3.25, of which EUR 1.25 is ordinary and EUR 2.00 is extraordinary.",
+        "pays a dividend of EUR 1.25 per share plus an extra dividend of EUR 2.00 per share.",
+        "pays ordinary and special dividends of EUR 1.25 and EUR 2.00 respectively.",
+        "pays a €2.00 special dividend together with its €1.25 final dividend.",
+        "pays a special dividend of 2,00 EUR (ordinary dividend: 1,25 EUR).",
+        "pays a total dividend of EUR 3.25: ordinary EUR 1.25, special EUR 2.00.",
+        "pays a special dividend amounting to EUR 2.00. The regular dividend is EUR 1.25.",
+        "zahlt eine Sonderdividende von EUR 2,00 neben der regulären Dividende von EUR 1,25.",
+        "lämnar en extra utdelning om 2,00 EUR utöver ordinarie utdelning om 1,25 EUR.",
+        "raised its special dividend from EUR 1.00 to EUR 2.00; the ordinary dividend is EUR 1.25.",
+    ],
+)
+def test_special_and_ordinary_dividend(prose):
+    assert terms(eurex("Special Dividend", prose)) == BOTH
+
+
+@pytest.mark.parametrize(
+    ("event", "prose", "before", "after"),
+    [
+        ("Stock Split", "splits its shares 1:3.", "1", "3"),
+        ("Stock Split", "plans a 3:1 stock split.", "1", "3"),
+        ("Stock Split", "plans a three-for-one split.", "1", "3"),
+        ("Stock Split", "will divide each existing share into three new shares.", "1", "3"),
+        ("Stock Split", "gives two additional shares for each share held.", "1", "3"),
+        ("Stock Split", "turns every two (2) old shares into three (3) new shares.", "2", "3"),
+        ("Reverse Split", "plans a reverse split at a ratio of 20:1.", "20", "1"),
+        ("Reverse Split", "plans a 1-for-20 reverse split.", "20", "1"),
+        ("Share Consolidation", "issues 1 new share for every 20 existing shares.", "20", "1"),
+        ("Reverse Split", "merges one hundred (100) shares into one (1) share.", "100", "1"),
+        ("Aktiensplit", "teilt ihre Aktien im Verhältnis 1:3.", "1", "3"),
+    ],
+)
+def test_splits(event, prose, before, after):
+    assert terms(eurex(event, prose)) == {"shares_before": before, "shares_after": after}
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "offers 2 new shares for every 7 shares held at EUR 16.50 each.",
+        "offers two new shares per seven existing shares. The issue price is EUR 16.50.",
+        "lets seven (7) old shares subscribe for two (2) new shares at a price of EUR 16.50.",
+        "plans a 2-for-7 rights issue at a subscription price of EUR 16.50.",
+        "has set a subscription ratio of 7:2 and a subscription price of EUR 16.50.",
+        "gives one right for each share, and seven rights buy two new shares at EUR 16.50.",
+        "bietet für 7 alte Aktien 2 neue Aktien zum Bezugspreis von EUR 16,50.",
+    ],
+)
+def test_rights(prose):
+    expected = {"shares_held": "7", "shares_received": "2", "subscription_price": "16.50"}
+    assert terms(eurex("Rights Issue", prose)) == expected
+
+
+def test_the_ratio_of_a_convertible_bond_is_not_the_shares():
+    prose = "has a subscription ratio of 7:2. Convertible bonds are offered at a ratio of 9:4."
+    assert terms(eurex("Rights Issue", prose)) == {"shares_held": "7", "shares_received": "2"}
+
+
+def test_a_total_is_not_an_amount_per_share():
+    assert terms(eurex("Special Dividend", "pays a special dividend of EUR 90 million.")) == {}
+
+
+def test_pounds_are_given_in_the_pence_of_the_price():
+    prose = "pays a special dividend of GBP 0.02 per share."
+    record = read(eurex("Special Dividend", prose, RESULT.replace("EUR", "GBp")))
+    assert record.notice.adjustments[0].currency == "GBX"
+    assert record.notice.adjustments[0].terms["special_dividend"] == 2
+    assert record.verdict == "reproduced"
+
+
+def test_another_currency_is_never_converted_silently():
+    record = read(eurex("Special Dividend", DIVIDEND.replace("EUR", "USD"), RESULT))
+    adjustment = record.notice.adjustments[0]
+    assert adjustment.foreign_terms["special_dividend"].currency == "USD"
+    assert "special_dividend" not in adjustment.terms
+    assert record.verdict == "unverifiable"
+
+
+def test_a_printed_exchange_rate_converts_and_says_so():
+    prose = "pays a special dividend of USD 2.50 per share."
+    record = read(eurex("Special Dividend", prose, f"Exchange rate EUR/USD: 1.2500\n{RESULT}"))
+    assert record.verdict == "reproduced"
+    assert "currency_converted" in {finding.code for finding in record.findings}
+
+
+def test_an_amount_in_both_currencies_is_taken_in_that_of_the_price():
+    prose = "pays a special dividend of USD 2.50 (EUR 2.00) per share."
+    assert read(eurex("Special Dividend", prose, RESULT)).verdict == "reproduced"
+
+
+def test_an_amount_stated_twice_in_two_ways_needs_review():
+    prose = f"{DIVIDEND} The special dividend of EUR 2.10 is paid in May."
+    record = read(eurex("Special Dividend", prose, RESULT))
+    assert (record.verdict, raised(record)) == ("needs_review", {"conflicting_statements"})
+
+
+def test_a_table_overrules_the_prose_only_for_instalments():
+    table = "Conditions\tSpecial dividend EUR 2.00\nAdjustment factor\t0.9600000\nVWAP\t50.00\n"
+    prose = "pays a special dividend of EUR 4.00 per share"
+    assert read(nasdaq("special dividend", f"{prose}.", table)).verdict == "needs_review"
+    halves = read(nasdaq("special dividend", f"{prose} in two instalments.", table))
+    assert halves.verdict == "reproduced"
+
+
+def test_words_and_digits_that_disagree_give_no_ratio():
+    assert first(eurex("Stock Split", "turns one share into four (5) new shares.")).terms == {}
+
+
+def test_a_guessed_ratio_never_accuses_the_exchange():
+    record = read(
+        eurex("Bonus Issue", "issues bonus shares at a ratio of 2:1.", "R-Factor: 0.33333333")
+    )
+    assert record.verdict == "needs_review"
