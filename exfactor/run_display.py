@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Self
 from schemas.errors import UserError
 
 if TYPE_CHECKING:
-    from ingest.ledger import Ledger
     from rich.progress import Progress as Bar
 
     from ingest.bulk import Tally
     from ingest.intake import Progress
+    from ingest.ledger import Ledger
     from schemas.stored import StoredRecord
 
 log = logging.getLogger("exfactor")
@@ -85,7 +85,7 @@ class Meter:
             self._bar.stop()
 
     def note(self, progress: Progress) -> None:
-        files = len(progress.new) + len(progress.known) + len(progress.unchanged)
+        files = len(progress.new) + len(progress.known) + progress.unchanged
         self._members += files - len(progress.finished)  # a zip was counted as one
         self.advance(files)
 

@@ -24,9 +24,8 @@ from schemas.errors import UserError
 from store.errors import StoreUnavailable
 
 if TYPE_CHECKING:
-    from ingest.ledger import Ledger
-
     from ingest.intake import Progress
+    from ingest.ledger import Ledger
 
 log = logging.getLogger("exfactor.watch")
 
@@ -42,6 +41,7 @@ class Settings(NamedTuple):
     settle: float
     patience: float
     workers: int | None
+    time_limit: float
 
 
 def serve(settings: Settings) -> None:
@@ -50,7 +50,14 @@ def serve(settings: Settings) -> None:
     if not os.path.isdir(settings.folder):
         raise UserError(f"{sources.printable(settings.folder)}: no such folder")
     run_display.start_log(dated=True)
-    with Pool(settings.workers) as pool:
+    file = sources.store_file(settings.db)
+    if file and Path(file).resolve().is_relative_to(Path(settings.folder).resolve()):
+        log.warning(
+            "%s lies in the watched folder. If that is shared or synchronised, SQLite may be "
+            "damaged: give --db a path on a local disk",
+            file,
+        )
+    with Pool(settings.workers, settings.time_limit) as pool:
         pool.start()
         urls = dict.fromkeys(settings.notify)
         channels = [Channel(url, number) for number, url in enumerate(urls, 1)]
@@ -96,7 +103,7 @@ def _open_store(db: str, stop: threading.Event) -> Ledger | None:
         try:
             return Ledger.open(db)
         except StoreUnavailable as error:
-            if not sources.is_url(db):
+            if sources.store_file(db):
                 raise
             outage.sit_out(str(error))
     return None

@@ -60,25 +60,33 @@ def ingest(
     tally = Tally()
     hashes: set[bytes] = set()
     for progress in _steps(ledger, reader, sources):
-        hashes.update(map(bytes.fromhex, _hashes(progress)))
         tally.new += len(progress.new)
-        tally.known += len(progress.known) + len(progress.unchanged)
-        tally.missing += [
-            (source.name, str(error))
-            for source, error in progress.finished
-            if isinstance(error, Missing)
-        ]
+        tally.known += len(progress.known) + progress.unchanged
+        for source, sha256s, error in progress.finished:
+            hashes.update(map(bytes.fromhex, sha256s))
+            if isinstance(error, Missing):
+                tally.missing.append((source.name, str(error)))
         on_progress(progress)
     _count_verdicts(ledger, hashes, tally)
     return tally
 
 
 def ingest_bytes(ledger: Ledger, pool: Reader, name: str, data: bytes) -> list[StoredRecord]:
-    """Store one upload, which may be a zip. Gives its records, new or not."""
-    name = printable(name)
-    steps = _steps(ledger, pool, [holding(name, name, data)], seconds=0.02)
-    hashes = [sha256 for progress in steps for sha256 in _hashes(progress)]
-    return ledger.records_of(list(dict.fromkeys(hashes)))
+    return ingest_uploads(ledger, pool, [(name, data)])
+
+
+def ingest_uploads(
+    ledger: Ledger, reader: Reader, files: Iterable[tuple[str, bytes]]
+) -> list[StoredRecord]:
+    """Store files given by name and bytes. Gives their records, new or not, in that order."""
+    sources = [holding(printable(name), printable(name), data) for name, data in files]
+    held = {
+        id(source): sha256s
+        for progress in _steps(ledger, reader, sources, seconds=0.02)
+        for source, sha256s, _ in progress.finished
+    }
+    hashes = dict.fromkeys(sha256 for source in sources for sha256 in held[id(source)])
+    return ledger.records_of(list(hashes))
 
 
 def reprocess(ledger: Ledger, reader: Reader) -> Iterator[Reprocessed]:
@@ -115,10 +123,6 @@ def _steps(
     intake.feed(sources)
     while intake.busy:
         yield intake.step(seconds)
-
-
-def _hashes(progress: Progress) -> list[str]:
-    return [*progress.new, *(sighting.sha256 for sighting in progress.known), *progress.unchanged]
 
 
 def _count_verdicts(ledger: Ledger, hashes: set[bytes], tally: Tally) -> None:

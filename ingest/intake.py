@@ -6,21 +6,18 @@ must be saved: after a crash, or an error of the store, a new one is fed the sam
 
 from __future__ import annotations
 
-import hashlib
-import io
 import queue
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from ingest import limits
 from ingest.ledger_types import ReadFile, Sighting, Stamp
-from ingest.pool import BYTES_IN_FLIGHT, Fetched, Reader, WorkerError, known_reading, records_of
+from ingest.pool import BYTES_IN_FLIGHT, Reader, records_of, refused
+from ingest.remote import fetched
 from ingest.sources import Inaccessible, Missing, Source, unpack
 from schemas.errors import Unreadable
 
@@ -30,19 +27,25 @@ if TYPE_CHECKING:
 
 BATCH = 100  # files to a transaction
 _LOOKUP = 500  # files to a query for stamps
+_FILL_SECONDS = 0.2  # of opening files at a stretch: a slow source must not starve the workers
 _LINGER_SECONDS = 0.5  # how long a file that has been read may wait for a fuller batch
+
+
+class Finished(NamedTuple):
+    source: Source  # as it was fed
+    sha256s: Sequence[str]  # several for a zip
+    error: Inaccessible | None = None  # what kept it shut
 
 
 @dataclass
 class Progress:
     """What one step has brought to an end. Each member of a zip counts as a file."""
 
-    new: list[str] = field(default_factory=list)  # hashes of the files that were read
+    new: list[str] = field(default_factory=list)  # hashes of the files that were added
     records: list[StoredRecord] = field(default_factory=list)  # and what was in them
     known: list[Sighting] = field(default_factory=list)  # stored bytes, opened to find that out
-    unchanged: list[str] = field(default_factory=list)  # hashes of files that were not opened
-    # The sources as they were fed, each with the error, if any, that kept it shut.
-    finished: list[tuple[Source, Inaccessible | None]] = field(default_factory=list)
+    unchanged: int = 0  # files that were not opened
+    finished: list[Finished] = field(default_factory=list)
 
 
 @dataclass(eq=False, slots=True)
@@ -75,10 +78,9 @@ class Intake:
         self._backlog: deque[Iterator[_Piece | None]] = deque()
         self._files: list[_File] = []
         self._copies: dict[str, list[_Piece]] = {}  # by hash in flight: who waits for those bytes
-        self._arrivals: queue.SimpleQueue[_Piece | tuple[Source, Future[Fetched]]]
-        self._arrivals = queue.SimpleQueue()
+        self._arrivals: queue.SimpleQueue[_Piece] = queue.SimpleQueue()
         self._ready: list[_Piece] = []
-        self._out = 0  # readings and downloads that have not arrived
+        self._out = 0  # readings that have not arrived
         self._held = self._held_bytes = 0
         self._stored_at = time.monotonic()
         self._progress = Progress()
@@ -109,51 +111,36 @@ class Intake:
         self._held_bytes += count * size
 
     def _pieces(self, sources: Iterator[Source]) -> Iterator[_Piece | None]:
-        """None follows each source, so that the caller can stop between any two."""
+        """None follows each query and each source, so that the caller can stop there."""
         while chunk := list(islice(sources, _LOOKUP)):
-            stamps = self._ledger.stamps(source.location for source in chunk)
-            for source in chunk:
-                stamp = stamps.get(source.location)
-                if stamp and stamp.fingerprint == _fingerprint(source):
-                    self._progress.unchanged += stamp.sha256s
-                    self._progress.finished.append((source, None))
-                elif source.remote and 0 < source.size <= limits.MAX_FILE_BYTES:
-                    self._download(source)
-                else:
-                    yield from self._open(source)
+            changed = list(self._changed(chunk))
+            yield None
+            for source in fetched(changed):
+                yield from self._open(source)
                 yield None
 
-    def _download(self, source: Source) -> None:
-        self._hold(1, source.size)
-        self._out += 1
-        self._reader.fetch(source).add_done_callback(
-            lambda done: self._arrivals.put((source, done))
-        )
+    def _changed(self, sources: Sequence[Source]) -> Iterator[Source]:
+        stamps = self._ledger.stamps(source.location for source in sources)
+        for source in sources:
+            stamp = stamps.get(source.location)
+            if stamp and stamp.fingerprint == _fingerprint(source):
+                self._progress.unchanged += len(stamp.sha256s)
+                self._progress.finished.append(Finished(source, stamp.sha256s))
+            else:
+                yield source
 
-    def _downloaded(self, source: Source, download: Future[Fetched]) -> None:
-        self._hold(-1, source.size)
-        lines = None
-        if isinstance(error := download.exception(), WorkerError):
-            raise error
-        if error is None:  # otherwise opening it tries once more, and tells the cause
-            data, lines = download.result()
-            source = replace(source, open=partial(io.BytesIO, data))
-        self._backlog.appendleft(self._open(source, lines))
-
-    def _open(self, source: Source, lines: list[str] | None = None) -> Iterator[_Piece]:
+    def _open(self, source: Source) -> Iterator[_Piece]:
         self._files.append(file := _File(source))
         for member in unpack(source):
-            whole = member.location == source.location
             try:
                 data: bytes | None = member.read()
-                sha256 = hashlib.sha256(data or b"").hexdigest()
-                reading = known_reading(lines) if lines and whole else None
+                reading = None
             except Unreadable as error:
-                file.error = error if whole else file.error
+                file.error = error if member.location == source.location else file.error
                 if isinstance(error, Missing):
                     continue
-                data, reading = None, known_reading(error)
-                sha256 = ReadFile(member.name, None, (), member.location).sha256
+                data, reading = None, refused(error)
+            sha256 = ReadFile(member.name, data, ()).sha256
             file.sha256s.append(sha256)
             file.unstored += 1
             yield _Piece(file, member.name, member.location, data, sha256, reading)
@@ -161,9 +148,8 @@ class Intake:
 
     def _fill(self) -> None:
         pieces: list[_Piece] = []
-        for _ in range(2 * _LOOKUP):
-            if len(pieces) >= BATCH or not self._can_fill():
-                break
+        until = time.monotonic() + _FILL_SECONDS
+        while len(pieces) < BATCH and self._can_fill() and time.monotonic() < until:
             try:
                 piece = next(self._backlog[0])
             except StopIteration:
@@ -190,12 +176,8 @@ class Intake:
         if self._out and len(self._ready) + self._arrivals.qsize() < BATCH:
             time.sleep(seconds)  # waking for each file would cost more than the wait does
         while not self._arrivals.empty():
-            arrival = self._arrivals.get()
+            self._ready.append(self._arrivals.get())
             self._out -= 1
-            if isinstance(arrival, _Piece):
-                self._ready.append(arrival)
-            else:
-                self._downloaded(*arrival)
 
     def _store(self) -> None:
         pieces, self._ready = self._ready, []
@@ -209,19 +191,22 @@ class Intake:
                 records = records_of(piece.name, piece.reading)
                 piece.reading = None  # its callback refers to the piece, which would keep the bytes
                 read.append(ReadFile(piece.name, piece.data, records, piece.location))
-                self._progress.new.append(piece.sha256)
                 self._ready += self._copies.pop(piece.sha256)
         done = [file for file in self._files if file.opened and not file.unstored]
         self._files = [file for file in self._files if file.unstored or not file.opened]
         stamps = [stamp for file in done if (stamp := _stamp(file))]
         if pieces or stamps:
-            self._progress.records += self._ledger.add(read, seen, stamps, self._channels)
+            added = self._ledger.add(read, seen, stamps, self._channels)
             self._stored_at = time.monotonic()
+            self._progress.records += added
+            new = dict.fromkeys(record.sha256 for record in added)
+            self._progress.new += new
+            # Another run may have stored the same bytes meanwhile.
+            seen += [Sighting(f.path, f.sha256, f.location) for f in read if f.sha256 not in new]
         self._progress.known += seen
-        self._progress.finished += [
-            (file.source, file.error if isinstance(file.error, Inaccessible) else None)
-            for file in done
-        ]
+        for file in done:
+            error = file.error if isinstance(file.error, Inaccessible) else None
+            self._progress.finished.append(Finished(file.source, file.sha256s, error))
 
 
 def _fingerprint(source: Source) -> str | None:

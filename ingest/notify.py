@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import hashlib
 import logging
+import re
 import threading
 from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from ingest.watch import Outage
 from schemas.errors import UserError
@@ -39,7 +41,8 @@ class Channel:
     def __init__(self, url: str, number: int = 1) -> None:
         import apprise
 
-        logging.getLogger("apprise").disabled = True
+        logging.getLogger("apprise").propagate = False
+        self._secrets = sorted(re.findall(r"[^/:@?&=]{6,}", unquote(url)), key=len, reverse=True)
         self.key = hashlib.sha256(url.encode()).hexdigest()[:16]
         self.name = f"--notify {number} ({url.partition('://')[0][:12]})" if "://" in url else ""
         self._service = apprise.Apprise()
@@ -59,8 +62,8 @@ class Channel:
                 for record in self._due(ledger, unsettled):
                     if stop.is_set():
                         return
-                    if not self._deliver(ledger, record):
-                        outage.sit_out(f"{self.name}: a message was not delivered")
+                    if cause := self._deliver(ledger, record):
+                        outage.sit_out(f"{self.name}: a message was not delivered: {cause}")
                         break
                     outage.end(f"{self.name}: messages are delivered again")
             except StoreUnavailable:
@@ -76,18 +79,23 @@ class Channel:
         # A message that the service refuses each time must not hold up the others.
         return sorted(due, key=lambda record: self._failures[record.id])
 
-    def _deliver(self, ledger: Ledger, record: StoredRecord) -> bool:
+    def _deliver(self, ledger: Ledger, record: StoredRecord) -> str | None:
+        """Gives the cause of a failure."""
         if record.id not in self._delivered:
             title, body = message(record)
             kind = "failure" if record.verdict == "mismatch" else "warning"
-            if not self._service.notify(body, title, notify_type=kind, body_format="text"):
+            result = self._service.notify(body, title, notify_type=kind, body_format="text")
+            if not result:
                 self._failures[record.id] += 1
-                return False
+                cause = next((entry.message for entry in result.logs()), "no cause is given")
+                for secret in self._secrets:
+                    cause = cause.replace(secret, "***")
+                return cause
             self._delivered.add(record.id)
         ledger.sent(self.key, record.id)
         self._delivered.discard(record.id)
         del self._failures[record.id]
-        return True
+        return None
 
 
 def _paths(record: StoredRecord) -> list[str]:

@@ -9,14 +9,17 @@ from __future__ import annotations
 import math
 import os
 import pickle
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar
 
 from ingest import limits
 from ingest.child import Child, describe_exit
@@ -31,6 +34,7 @@ T = TypeVar("T")
 
 BYTES_IN_FLIGHT = 64 << 20
 
+_CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 _AHEAD = 8  # files that a worker may hold while there are plenty for all
 _FILES_FOR_A_WORKER = 24  # fewer are read sooner than another worker starts
 _START_SECONDS = 300
@@ -54,15 +58,6 @@ class Reader(Protocol):
 
     def read(self, source: str, data: bytes) -> Future[list[str]]: ...
 
-    def fetch(self, source: Source) -> Future[Fetched]: ...
-
-
-class Fetched(NamedTuple):
-    """A file from a URL, and its reading if the same trip gave one."""
-
-    data: bytes
-    lines: list[str] | None = None
-
 
 @dataclass(slots=True)
 class _Job:
@@ -83,9 +78,12 @@ class _Lane:
 
 
 def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Those that we may use: a container sees all of its host's, and has a quota."""
+    count = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, _CPU_QUOTA.read_text().split())
+        count = min(count, math.ceil(quota / period))
+    return count
 
 
 class Pool:
@@ -108,7 +106,6 @@ class Pool:
         self._threads: list[threading.Thread] = []
         self._most_lanes = self.workers
         self._closed = threading.Event()
-        self._downloads = ThreadPoolExecutor(16, "exfactor-fetch")
 
     def __enter__(self) -> Self:
         return self
@@ -154,9 +151,6 @@ class Pool:
         """Begin to read a file that is no zip. `records_of` gives the result."""
         return self.submit(read_to_json, source, data, prices and dict(prices))
 
-    def fetch(self, source: Source) -> Future[Fetched]:
-        return self._downloads.submit(lambda: Fetched(source.read()))
-
     def process(
         self, source: str, data: bytes, prices: Mapping[str, Decimal] | None = None
     ) -> list[Record]:
@@ -170,7 +164,6 @@ class Pool:
                 if lane.child:
                     lane.child.kill()
             self._changed.notify_all()
-        self._downloads.shutdown(wait=False, cancel_futures=True)
         for thread in self._threads:
             thread.join()
         self._fail_waiting("the workers have been stopped")
@@ -299,13 +292,10 @@ def unreadable(source: str, why: object) -> Record:
     return Record(source=source, outcome="unreadable", reason=str(why))
 
 
-def known_reading(result: list[str] | Unreadable) -> Future[list[str]]:
-    """A reading that needs no worker: it was done elsewhere, or there are no bytes."""
+def refused(error: Unreadable) -> Future[list[str]]:
+    """The reading of a file whose bytes could not be had."""
     future: Future[list[str]] = Future()
-    if isinstance(result, Unreadable):
-        future.set_exception(result)
-    else:
-        future.set_result(result)
+    future.set_exception(error)
     return future
 
 
@@ -340,7 +330,7 @@ def read_all(
                 readings.append((source.name, len(data), pool.read(source.name, data, prices)))
                 held += len(data)
             except Unreadable as error:
-                readings.append((source.name, 0, known_reading(error)))
+                readings.append((source.name, 0, refused(error)))
             while readings and (
                 readings[0][2].done() or len(readings) >= pool.capacity or held > BYTES_IN_FLIGHT
             ):

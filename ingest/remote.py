@@ -2,8 +2,11 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any, cast
 
@@ -11,6 +14,8 @@ from ingest import limits
 from ingest.sources import Inaccessible, Source, is_junk, not_found, printable, refusal
 from schemas.errors import UserError
 
+_DOWNLOADS = 16
+_BYTES_AHEAD = 32 << 20
 _PASSWORD = re.compile(r"(://[^/:@]*):[^/]*@")
 _VERSION_KEYS = ("ETag", "etag", "LastModified", "last_modified", "mtime", "updated")
 
@@ -25,15 +30,25 @@ def find_remote(url: str) -> Iterator[Source]:
         yield not_found(name, name, error)
         return
     if entry["type"] == "directory":
-        yield from _find_in_folder(files, root.rstrip("/"), name.rstrip("/"), url.rstrip("/"))
+        yield from _find_in_folder(files, root.rstrip("/"), name.rstrip("/"))
     else:
-        yield _source(files, entry, name, url)
+        yield _source(files, entry, name)
 
 
-def fetch(url: str) -> bytes:
-    files, path = _connect(url)
-    with _asking():
-        return cast(bytes, files.cat_file(path))
+def fetched(sources: Iterable[Source]) -> Iterator[Source]:
+    """The same sources in the same order, with a few of the remote ones downloaded ahead."""
+    ahead: deque[Source] = deque()
+    threads = ThreadPoolExecutor(_DOWNLOADS, "exfactor-fetch")
+    try:
+        for source in sources:
+            if source.remote and 0 < source.size <= limits.MAX_FILE_BYTES:
+                source = replace(source, open=threads.submit(source.open).result)
+            ahead.append(source)
+            while len(ahead) > 2 * _DOWNLOADS or sum(each.size for each in ahead) > _BYTES_AHEAD:
+                yield ahead.popleft()
+        yield from ahead
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
 
 
 def _connect(url: str) -> tuple[Any, str]:
@@ -59,7 +74,7 @@ def _asking() -> Iterator[None]:
         raise Inaccessible(f"cannot be fetched: {error}") from error
 
 
-def _find_in_folder(files: Any, folder: str, name: str, url: str) -> Iterator[Source]:
+def _find_in_folder(files: Any, folder: str, name: str) -> Iterator[Source]:
     try:
         with _asking():
             entries = sorted(files.ls(folder, detail=True), key=lambda entry: entry["name"])
@@ -72,17 +87,17 @@ def _find_in_folder(files: Any, folder: str, name: str, url: str) -> Iterator[So
         if path == folder or is_junk(step):  # S3 lists the marker of a folder inside it
             continue
         if entry["type"] == "directory":
-            yield from _find_in_folder(files, path, f"{name}/{printable(step)}", f"{url}/{step}")
+            yield from _find_in_folder(files, path, f"{name}/{printable(step)}")
         else:
-            yield _source(files, entry, f"{name}/{printable(step)}", f"{url}/{step}")
+            yield _source(files, entry, f"{name}/{printable(step)}")
 
 
-def _source(files: Any, entry: dict[str, Any], name: str, url: str) -> Source:
+def _source(files: Any, entry: dict[str, Any], name: str) -> Source:
     size = entry.get("size") or 0
     version = next((entry[key] for key in _VERSION_KEYS if entry.get(key)), None)
     fingerprint = f"{size}:{version}" if version else None
     opener = partial(_open, files, entry["name"], size)
-    return Source(name, name, opener, size, fingerprint, url, remote=True)
+    return Source(name, name, opener, size, fingerprint, remote=True)
 
 
 def _open(files: Any, path: str, size: int) -> IO[bytes]:

@@ -49,8 +49,8 @@ class Source:
     open: Callable[[], IO[bytes]]
     size: int = 0
     fingerprint: str | None = None  # changes when the file does
-    path: str | None = None  # what `find` takes to find it again; None if it is in hand
-    remote: bool = False  # `path` is a URL, which another machine can fetch too
+    path: str | None = None  # of a local file: what `find` takes to find it again
+    remote: bool = False
 
     def read(self) -> bytes:
         try:
@@ -122,12 +122,20 @@ def refusal(error: OSError) -> Inaccessible:
 
 
 def own_files(db: str, report: str | None = None) -> Ignore:
-    """What we write ourselves, which may lie among the notices."""
+    """What we write ourselves, which may lie among the notices: store, report and log."""
+    own = [os.path.realpath(stream) for stream in ("/dev/stdout", "/dev/stderr")]
+    if path := store_file(db):
+        names = (path, os.path.realpath(path))
+        own += [name + ending for name in names for ending in ("", "-wal", "-shm", "-journal")]
+    if report:
+        own += [report, os.path.realpath(report)]
+    return frozenset(map(_location, own)).__contains__
+
+
+def store_file(db: str) -> str | None:
+    """The path of a SQLite store. None for one on a server."""
     path = re.sub(r"^sqlite[^:]*:///([^?]*).*", r"\1", db)
-    own = [] if is_url(path) else [os.path.expanduser(path)]
-    own = [name for path in own for name in (path, os.path.realpath(path))]
-    own = [path + ending for path in own for ending in ("", "-wal", "-shm", "-journal")]
-    return frozenset(map(_location, [*own, report] if report else own)).__contains__
+    return None if is_url(path) else os.path.expanduser(path)
 
 
 def is_url(path: str) -> bool:

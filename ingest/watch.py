@@ -68,6 +68,6 @@ def watch(
             continue
         if progress.new or progress.known:
             outage.end("the store works again")
-        for source, fault in progress.finished:
+        for source, _, fault in progress.finished:
             folder.finished(source, fault)
         on_progress(progress)

@@ -10,7 +10,6 @@ import os
 import queue
 import threading
 import time
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import IO
@@ -36,6 +35,8 @@ class _Open:
     source: Source
     changed: float
     due: float | None  # when to read it; None while it is being read, and after
+    quiet: bool = False  # at the last attempt, it had been still for longer than any pause
+    stuck: bool = False  # and even so it would not open
 
 
 class Folder:
@@ -87,10 +88,10 @@ class Folder:
                 if quiet and self._still(file):
                     del self._open[location]
             elif now >= file.due and self._still(file):
-                file.due = None
+                file.due, file.quiet = None, quiet
                 self._reading.add(location)
-                ready.append(replace(file.source, open=partial(_open_whole, file.source, quiet)))
-        self.unsettled = frozenset(file.source.name for file in self._open.values())
+                ready.append(replace(file.source, open=partial(_open_whole, file)))
+        self.unsettled = frozenset(f.source.name for f in self._open.values() if not f.stuck)
         return ready
 
     def finished(self, source: Source, error: Inaccessible | None) -> None:
@@ -98,13 +99,11 @@ class Folder:
         file = self._open.get(source.location)
         if error is None or file is None or file.due is not None:
             return
-        now = time.monotonic()
-        if now - file.changed < self._patience + self._settle:
-            file.due = now + max(self._settle, _POLL_SECONDS)
-        else:
-            file.due = now + _RETRY_SECONDS
-            if isinstance(error, _NotYet):
-                self._complain([f"{source.name}: {error}; trying again"])
+        if file.quiet and not file.stuck and isinstance(error, _NotYet):
+            log.warning("%s: %s; trying again", source.name, error)
+        file.stuck = file.quiet
+        pause = _RETRY_SECONDS if file.stuck else max(self._settle, _POLL_SECONDS)
+        file.due = time.monotonic() + pause
 
     def abandon(self) -> None:
         """What was being read was not stored."""
@@ -143,8 +142,9 @@ class Folder:
         for location in self._fingerprints.keys() - present:
             del self._fingerprints[location]
             self._open.pop(location, None)
-        self._complain(faults)
-        self._faults = {f for f in self._faults if f in faults or f.endswith("trying again")}
+        for fault in sorted(faults - self._faults):
+            log.warning("%s", fault)
+        self._faults = faults
         took = time.monotonic() - started
         rest = max(_SCAN_SECONDS, 20 * took) if self._listening else max(_POLL_SECONDS, 4 * took)
         self._next_scan = time.monotonic() + rest
@@ -162,11 +162,6 @@ class Folder:
                 if source.fingerprint:
                     self._note(source)
 
-    def _complain(self, faults: Iterable[str]) -> None:
-        for fault in sorted(set(faults) - self._faults):
-            log.warning("%s", fault)
-            self._faults.add(fault)
-
 
 def _fault(source: Source) -> str:
     try:
@@ -176,23 +171,23 @@ def _fault(source: Source) -> str:
     return f"{source.name}: not a file"
 
 
-def _open_whole(source: Source, patience_over: bool) -> IO[bytes]:
+def _open_whole(file: _Open) -> IO[bytes]:
     """Open a file, unless it is held or plainly unfinished and its writer may yet go on."""
     try:
-        file = source.open()
+        opened = file.source.open()
     except OSError as error:
         why = refusal(error)
-        if patience_over and not isinstance(why, Busy):
-            raise
+        if file.quiet and not file.stuck and not isinstance(why, Busy):
+            raise  # to be recorded as unreadable, once
         raise _NotYet(str(why)) from error
     try:
-        if not patience_over and _unfinished(file):
+        if not file.quiet and _unfinished(opened):
             raise _NotYet("it is still being written")
-        file.seek(0)
+        opened.seek(0)
     except BaseException:
-        file.close()
+        opened.close()
         raise
-    return file
+    return opened
 
 
 def _unfinished(file: IO[bytes]) -> bool:

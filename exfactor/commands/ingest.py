@@ -8,6 +8,7 @@ import typer
 
 from exfactor.commands import running
 from exfactor.commands.options import DEFAULT_DB, Db
+from ingest.limits import SECONDS_PER_FILE
 
 
 def run(
@@ -18,6 +19,7 @@ def run(
     db: Db = DEFAULT_DB,
     workers: running.Workers = None,
     scheduler: running.Scheduler = None,
+    time_limit: running.TimeLimit = SECONDS_PER_FILE,
 ) -> None:
     """Read notices in bulk into the store. What is stored already is skipped."""
     from itertools import islice
@@ -29,8 +31,9 @@ def run(
     started = time.monotonic()
     run_display.start_log()
     advice = "What was stored is kept: run it again to go on."
-    with running.interruptible(advice), running.reader(workers, scheduler) as reader:
-        if isinstance(reader, Pool) and not sources.is_url(db) and not os.path.exists(db):
+    with running.interruptible(advice), running.reader(workers, scheduler, time_limit) as reader:
+        file = sources.store_file(db)
+        if isinstance(reader, Pool) and file and not os.path.exists(file):
             # A new store knows no file, so workers can load while it is being made.
             local = sources.find(path for path in paths if not sources.is_url(path))
             reader.start_for(sum(1 for _ in islice(local, reader.capacity)))

@@ -6,28 +6,29 @@ import typer
 
 from exfactor.commands import running
 from exfactor.commands.options import DEFAULT_DB, Db
+from ingest.limits import SECONDS_PER_FILE
 
 
 def run(
     db: Db = DEFAULT_DB,
     workers: running.Workers = None,
     scheduler: running.Scheduler = None,
+    time_limit: running.TimeLimit = SECONDS_PER_FILE,
     as_json: Annotated[
         bool, typer.Option("--json", help="One line for each change: before and after.")
     ] = False,
 ) -> None:
     """Read the stored originals again, and print what changed."""
-    from ingest.ledger import Ledger
-
     from exfactor import run_changes, run_display
     from ingest import bulk
+    from ingest.ledger import Ledger
 
     run_display.start_log()
     files, changed = 0, set()
     with (
         running.interruptible("The changes shown are stored."),
         Ledger.open(db, create=False) as ledger,
-        running.reader(workers, scheduler) as reader,
+        running.reader(workers, scheduler, time_limit) as reader,
         run_display.Meter(ledger.count_originals) as meter,
     ):
         for batch in bulk.reprocess(ledger, reader):

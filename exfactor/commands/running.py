@@ -18,6 +18,12 @@ Workers = Annotated[
         "--workers", min=1, metavar="N", help="Processes that read.  [default: one for each core]"
     ),
 ]
+TimeLimit = Annotated[
+    float,
+    typer.Option(
+        "--time-limit", min=1, metavar="SECONDS", help="A file that takes longer is unreadable."
+    ),
+]
 Scheduler = Annotated[
     str | None,
     typer.Option(
@@ -26,16 +32,16 @@ Scheduler = Annotated[
 ]
 
 
-def reader(workers: int | None, scheduler: str | None) -> "Pool | Cluster":
+def reader(workers: int | None, scheduler: str | None, seconds: float) -> "Pool | Cluster":
     if scheduler is None:
         from ingest.pool import Pool
 
-        return Pool(workers)
+        return Pool(workers, seconds)
     if workers is not None:
         raise typer.BadParameter("a cluster brings its own workers", param_hint="--workers")
     from ingest.cluster import Cluster
 
-    return Cluster(scheduler)
+    return Cluster(scheduler, seconds)
 
 
 @contextmanager

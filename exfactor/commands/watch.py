@@ -6,6 +6,7 @@ import typer
 
 from exfactor.commands import running
 from exfactor.commands.options import DEFAULT_DB, Db
+from ingest.limits import SECONDS_PER_FILE
 
 
 def run(
@@ -43,8 +44,9 @@ def run(
         ),
     ] = 8.0,
     workers: running.Workers = None,
+    time_limit: running.TimeLimit = SECONDS_PER_FILE,
 ) -> None:
     """Ingest what is in a folder, then whatever arrives, until stopped."""
     from exfactor.watching import Settings, serve
 
-    serve(Settings(folder, db, poll, report, notify or [], settle, patience, workers))
+    serve(Settings(folder, db, poll, report, notify or [], settle, patience, workers, time_limit))
