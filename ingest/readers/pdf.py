@@ -1,11 +1,12 @@
 """A PDF as a `Document`: its text where it has any, and OCR where a page is a picture."""
 
 import re
+from contextlib import closing, suppress
 
 import numpy as np
 
 from ingest import limits
-from ingest.readers import pdfium
+from ingest.readers import cambria, pdfium
 from ingest.readers.layout.shapes import Sheet
 from ingest.readers.layout.words import Drawing, sheets_of
 from ingest.readers.layout.writing import lay_out
@@ -61,9 +62,10 @@ def _first_reading(data: bytes) -> Document:
     with pdfium.opened(data) as pdf:
         _check_pages(len(pdf))
         for number in range(1, len(pdf) + 1):
-            page = pdf[number - 1]
-            drawing = pdfium.drawing_of(page)
-            page.close()
+            with closing(pdf[number - 1]) as page:
+                drawing = pdfium.drawing_of(page)
+            if drawing.garbled_maths:
+                _mend_maths(drawing, data, number)
             sheets[number] = sheets_of(drawing, number)
             if _is_picture(drawing, sheets[number]):
                 pictures[number] = None
@@ -79,6 +81,15 @@ def _first_reading(data: bytes) -> Document:
         raise Unreadable("no text could be read in the PDF")
     document.unread_pages = unread
     return document
+
+
+def _mend_maths(drawing: Drawing, data: bytes, number: int) -> None:
+    """PDFium does not tell a glyph's number in its font, and pdfplumber does."""
+    from ingest.readers import plumber
+
+    with suppress(Exception):  # the formula then stays as it is, and is not understood
+        for _, sound in plumber.drawings(data, [number]):
+            drawing.glyphs = cambria.mended(drawing.glyphs, sound.glyphs)
 
 
 def _check_pages(count: int) -> None:
@@ -104,12 +115,14 @@ def _is_picture(drawing: Drawing, sheets: list[Sheet]) -> bool:
 
 
 def _bare_pictures(drawing: Drawing) -> list[Box]:
-    """Large pictures with no text on them: each may be a table that was pasted in."""
+    """Pictures with no text on them, but for logos: each may be a table that was pasted in."""
     x, y = drawing.glyphs.x, drawing.glyphs.y
-    return [
-        box
-        for box in drawing.pictures
-        if _share(box, drawing) > _LARGE_PICTURE
-        and box[3] - box[1] > 0.14 * drawing.height
-        and np.count_nonzero((x > box[0]) & (x < box[2]) & (y > box[1]) & (y < box[3])) < 10
-    ]
+    bare = []
+    for box in drawing.pictures:
+        left, top, right, bottom = box
+        large = _share(box, drawing) > _LARGE_PICTURE and bottom - top > 0.14 * drawing.height
+        in_body = 0.2 * drawing.height < top < bottom - 30 < 0.82 * drawing.height
+        if large or (in_body and right - left > 0.3 * drawing.width):
+            on_it = np.count_nonzero((x > left) & (x < right) & (y > top) & (y < bottom))
+            bare += [box] * int(on_it < 10)
+    return bare

@@ -18,6 +18,7 @@ from PIL.Image import Image
 from pypdfium2 import raw
 
 from ingest import limits
+from ingest.readers import cambria
 from ingest.readers.layout.shapes import Matrix, transformed
 from ingest.readers.layout.words import INKED, INVISIBLE, WHITE, Array, Drawing, Glyphs, is_space
 from schemas.document import Box
@@ -50,6 +51,7 @@ _font_size = _unchecked(raw.FPDFText_GetFontSize, ctypes.c_double)
 _text_object = _unchecked(raw.FPDFText_GetTextObject, ctypes.c_size_t)
 _render_mode = _unchecked(raw.FPDFTextObj_GetTextRenderMode)
 _page_object = _unchecked(raw.FPDFPage_GetObject, raw.FPDF_PAGEOBJECT)
+_object_bounds = _unchecked(raw.FPDFPageObj_GetBounds)
 _form_object = _unchecked(raw.FPDFFormObj_GetObject, raw.FPDF_PAGEOBJECT)
 _object_type = _unchecked(raw.FPDFPageObj_GetType)
 
@@ -87,7 +89,9 @@ def drawing_of(page: pypdfium2.PdfPage) -> Drawing:
     display = _display_matrix(page)
     text = page.get_textpage()
     try:
-        drawing = Drawing(width, height, _glyphs(text.raw, display))
+        glyphs, places = _glyphs(text.raw, display)
+        drawing = Drawing(width, height, glyphs)
+        drawing.garbled_maths = _in_cambria_math(text.raw, places[cambria.suspects(glyphs.code)])
     finally:
         text.close()
     count = raw.FPDFPage_CountObjects(page.raw)
@@ -113,7 +117,7 @@ def _batch(
     """For each glyph, the `count` numbers that a function writes through its `pointers`."""
     size = np.dtype(kind).itemsize
     slots = [_slots(size * field) for field in range(pointers)]
-    written = np.frombuffer(_BUFFER, kind).reshape(_BATCH, -1)
+    written = np.frombuffer(memoryview(_BUFFER), kind).reshape(_BATCH, -1)
     found = np.empty((count, len(indexes)))
     for start in range(0, len(indexes), _BATCH):
         chunk = indexes[start : start + _BATCH]
@@ -134,7 +138,7 @@ def _codes(text: Any) -> Array:
     count = max(raw.FPDFText_CountChars(text), 0)
     buffer = (ctypes.c_ushort * (2 * count + 1))()
     if count and raw.FPDFText_GetText(text, 0, count, buffer) == count + 1:
-        code = np.frombuffer(buffer, np.uint16, count).astype(np.int64)
+        code: Array = np.frombuffer(memoryview(buffer), np.uint16, count).astype(np.int64)
     else:  # the text in bulk leaves some characters out
         code = np.fromiter(map(_unicode, repeat(text), range(count)), np.int64, count)
     pairs = np.flatnonzero((code[:-1] >> 10 == 0x36) & (code[1:] >> 10 == 0x37))
@@ -143,11 +147,21 @@ def _codes(text: Any) -> Array:
     return code
 
 
-def _glyphs(text: Any, display: Matrix) -> Glyphs:
+def _in_cambria_math(text: Any, places: Array) -> bool:
+    name = ctypes.create_string_buffer(256)
+    return any(
+        raw.FPDFText_GetFontInfo(text, place, name, len(name), None)
+        and cambria.is_font(name.value.decode("latin-1"))
+        for place in places[:200].tolist()
+    )
+
+
+def _glyphs(text: Any, display: Matrix) -> tuple[Glyphs, Array]:
+    """The glyphs, and their places among PDFium's characters."""
     every = _codes(text)
     places = np.flatnonzero(~is_space(every))
     if not len(places):
-        return Glyphs(*[np.zeros(0)] * len(Glyphs._fields))
+        return Glyphs(*[np.zeros(0)] * len(Glyphs._fields)), places
     code, indexes = every[places], places.tolist()
     x, y = _batch(_origin, text, indexes, "f8", 2, pointers=2)
     left, top, right, bottom = _batch(_loose_box, text, indexes, "f4", 4)
@@ -163,8 +177,10 @@ def _glyphs(text: Any, display: Matrix) -> Glyphs:
     a, b, c, d, e, f = display
     angle = np.degrees(np.arctan2(b * along_x + d * along_y, a * along_x + c * along_y)).round(2)
     _mark_unread(text, code, places, starts)
-    spaced = _written_spaces(text, every, places, after_space, x - np.roll(x + advance, 1), size)
-    return Glyphs(code, a * x + c * y + e, b * x + d * y + f, advance, size, angle, ink, spaced)
+    gap = np.concatenate(([0], x[1:] - x[:-1] - advance[:-1]))
+    spaced = _written_spaces(text, every, places, after_space, gap, size)
+    x, y = a * x + c * y + e, b * x + d * y + f
+    return Glyphs(code, x, y, advance, size, angle, ink, spaced), places
 
 
 def _written_spaces(
@@ -216,6 +232,7 @@ class _Walk:
     def __init__(self, drawing: Drawing) -> None:
         self.drawing = drawing
         self.floats = [ctypes.c_float() for _ in range(4)]
+        self.pointers = list(map(ctypes.byref, self.floats))
         self.text_seen = False
 
     def objects(self, objects: list[Any], matrix: Matrix, depth: int = 0) -> None:
@@ -243,7 +260,7 @@ class _Walk:
 
     def _bounds(self, item: Any, matrix: Matrix) -> Box:
         left, bottom, right, top = self.floats
-        raw.FPDFPageObj_GetBounds(item, left, bottom, right, top)
+        _object_bounds(item, *self.pointers)
         return transformed((left.value, bottom.value, right.value, top.value), matrix)
 
     def _matrix(self, item: Any, outer: Matrix) -> Matrix:

@@ -4,14 +4,18 @@ import io
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from statistics import mode
 from typing import Any
 
 import numpy as np
 import pdfplumber
+from pdfminer.pdffont import PDFFont, PDFUnicodeNotDefined
+from pdfminer.pdfinterp import PDFResourceManager
 from pdfplumber.page import Page
 
+from ingest.readers import cambria
 from ingest.readers.layout.words import INKED, WHITE, Drawing, Glyphs
 from schemas.document import UNREAD_GLYPH, Box
 
@@ -20,9 +24,26 @@ for _library in ("pdfminer", "pdfplumber"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
-def drawings(data: bytes) -> Iterator[tuple[int, Drawing]]:
-    """Each page's drawing, with the number of pages."""
-    with pdfplumber.open(io.BytesIO(data)) as pdf:
+class _Fonts(PDFResourceManager):
+    def get_font(self, objid: object, spec: Mapping[str, object]) -> PDFFont:
+        font = super().get_font(objid, spec)
+        if font.is_multibyte() and cambria.is_font(str(font.fontname)):
+            vars(font)["to_unichr"] = partial(_cambria_character, font)
+        return font
+
+
+def _cambria_character(font: PDFFont, number: int) -> str:
+    try:
+        mapped = type(font).to_unichr(font, number)
+    except PDFUnicodeNotDefined:
+        mapped = None
+    return cambria.character(number, mapped) or UNREAD_GLYPH
+
+
+def drawings(data: bytes, pages: list[int] | None = None) -> Iterator[tuple[int, Drawing]]:
+    """The drawing of each page, or of those listed, with the number of pages."""
+    with pdfplumber.open(io.BytesIO(data), pages=pages) as pdf:
+        pdf.rsrcmgr = _Fonts()
         for page in pdf.pages:
             yield len(pdf.pages), _drawing(page)
             page.close()

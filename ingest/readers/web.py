@@ -1,6 +1,7 @@
 """Saved web pages: the text that a browser would show, without the site's menus."""
 
 import re
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -10,7 +11,7 @@ from ingest.readers.text import clean_lines
 from schemas.document import Document
 from schemas.errors import Unreadable
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 _CHARSET = re.compile(rb"""<meta[^>]{0,200}?charset\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 _UNSEEN = re.compile(

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -14,7 +15,7 @@ from ingest.readers.characters import BULLET, fold
 from schemas.document import UNREAD_GLYPH, Document
 from schemas.errors import Unreadable
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 _BODY = "word/document.xml"
 _GONE = {"del", "moveFrom", "Fallback", "pPr", "rPr", "instrText", "sdtPr", "rt"}

@@ -51,8 +51,10 @@ class Frame:
         return c, s, width / 2 - c * x - s * y, height / 2 - c * y + s * x
 
     def level(self, box: Box) -> Box:
+        if not self.angle:
+            return box
         c, s, e, f = self.levelling()
-        return transformed(box, (c, -s, s, c, e, f)) if self.angle else box
+        return transformed(box, (c, -s, s, c, e, f))
 
     def displayed(self, box: Box) -> Box:
         c, s, e, f = self.levelling()

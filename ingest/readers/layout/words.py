@@ -62,6 +62,7 @@ class Drawing:
     dots: list[Box] = field(default_factory=list)  # shapes that may be bullets
     pictures: list[Box] = field(default_factory=list)
     text_is_covered: bool = False  # a picture of the page is drawn over all its text
+    garbled_maths: bool = False  # an equation's font is mapped to the wrong characters
     curves: int = 0  # shapes that may be letters drawn as outlines
 
     def add_shape(self, box: Box) -> bool:
@@ -101,7 +102,7 @@ def sheets_of(drawing: Drawing, page: int) -> list[Sheet]:
     if not len(glyphs.code):
         return []
     scanned = drawing.text_is_covered or bool((glyphs.ink == INVISIBLE).any())
-    sheets = []
+    sheets: list[Sheet] = []
     for angle, level in _directions(glyphs):
         frame = Frame(drawing.width, drawing.height, angle)
         words = _without_watermarks(_words(level, frame))
@@ -229,17 +230,18 @@ def _rules(drawing: Drawing, frame: Frame) -> tuple[list[Rule], list[Rule]]:
             rules.append(Rule((top + bottom) / 2, left, right))
         else:
             uprights.append(Rule((left + right) / 2, top, bottom))
-    for left, top, right, bottom in map(frame.level, drawing.shades):
+    shades = list(map(frame.level, drawing.shades))
+    for left, top, right, bottom in shades:
         # Word shades each line of a cell by itself, inside the shade of the whole cell.
         inner = (left + 1, top + 1, right - 1, bottom - 1)
-        if right - left > 30 and not _inside_another(inner, drawing, frame):
+        if right - left > 30 and not _inside_another(inner, shades):
             rules += [Rule(top, left, right), Rule(bottom, left, right)]
     uprights = [rule for rule in joined_rules(uprights) if rule.end - rule.start > 6]
     return joined_rules(rules), uprights
 
 
-def _inside_another(box: Box, drawing: Drawing, frame: Frame) -> bool:
+def _inside_another(box: Box, shades: list[Box]) -> bool:
     return any(
         0 < box[0] - left - 2 < 12 and top <= box[1] and right > box[2] and bottom >= box[3]
-        for left, top, right, bottom in map(frame.level, drawing.shades[:300])
+        for left, top, right, bottom in shades[:300]
     )

@@ -9,6 +9,7 @@ from ingest.readers.layout.lines import lines_of
 from ingest.readers.layout.margins import without_margins
 from ingest.readers.layout.rows import Column, Row, gap, is_figure, leading_of, rows_of
 from ingest.readers.layout.shapes import Cell, Line, Sheet
+from ingest.readers.notation import FRACTION_BAR
 from ingest.readers.text import check_length
 from schemas.document import Document, Piece
 
@@ -77,7 +78,7 @@ class _Writer:
         if not self.widest or len(self.widest.columns) <= len(row.columns):
             self.widest = row
             return plain
-        places = []
+        places: list[int] = []
         for column in row.columns:
             under = [
                 index
@@ -117,11 +118,13 @@ class _Writer:
 
     def _put_cell(self, cell: Cell, line: Line) -> None:
         page, frame = line.sheet.page, line.sheet.frame
+        words = cell.words
+        if FRACTION_BAR in cell.text:
+            words = [word for whole in words for word in whole.parts or (whole,)]
         start, add, new = self.length, self.pieces.append, tuple.__new__
-        for whole in cell.words:
-            for word in whole.parts or (whole,):
-                end = start + len(word.text)
-                box = frame.displayed(word[1:5]) if frame.angle else word[1:5]
-                add(new(Piece, (start, end, page, box)))
-                start = end + 1
+        turned = bool(frame.angle)
+        for word in words:
+            end = start + len(word[0])
+            add(new(Piece, (start, end, page, frame.displayed(word[1:5]) if turned else word[1:5])))
+            start = end + 1
         self._put(cell.text)

@@ -40,10 +40,10 @@ def read_pictures(
         if boxes is not None:
             image = _only(image, boxes, image.width / size[0])
         sheet = reader.sheet(image, number, size, in_place=boxes is not None)
-        if boxes is not None:
-            _add_pasted(sheets[number], sheet)
-        elif sheet is None:
+        if sheet is None:
             unread.append(number)
+        elif boxes is not None:
+            _add_pasted(sheets[number], sheet)
         else:
             sheets[number] = [sheet]
     return unread
@@ -57,9 +57,9 @@ def _only(image: Image.Image, boxes: list[Box], scale: float) -> Image.Image:
     return kept
 
 
-def _add_pasted(found: list[Sheet], pasted: Sheet | None) -> None:
+def _add_pasted(found: list[Sheet], pasted: Sheet) -> None:
     """A pasted picture counts if it shows figures: a chart's legend or a logo does not."""
-    if pasted is None or sum(word.text[-1].isdigit() for word in pasted.words) < 2:
+    if sum(word.text[-1].isdigit() for word in pasted.words) < 2:
         return
     if found and found[0].frame == pasted.frame:
         found[0].words += pasted.words

@@ -86,14 +86,14 @@ def _out_of_line(ink: Array) -> list[Area]:
         for left, right in columns:
             scraps += [
                 (max(left - 4, 0), max(top + start - 2, 0), right + 4, min(top + end + 2, len(ink)))
-                for start, end in _stretches(ink[top:bottom, left:right].any(axis=1), 4)
+                for start, end in _stretches(ink[top:bottom, left:right].sum(axis=1) > 0, 4)
             ]
     return scraps
 
 
 def _subscripts(ink: Array) -> list[tuple[int, int, float]]:
     """Where low letters follow capitals in a line, and the height to give them."""
-    glyphs = _stretches(ink.any(axis=0), 1, least=3)
+    glyphs = _stretches(ink.sum(axis=0) > 0, 1, least=3)
     if len(glyphs) < 3 or len(ink) > _SLOT:
         return []
     rows = [np.flatnonzero(ink[:, left:right].any(axis=1)) for left, right in glyphs]

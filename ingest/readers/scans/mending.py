@@ -27,5 +27,5 @@ def _isin(code: str) -> str:
     """Mended only to a code whose check digit holds. One round sign is often seen as two."""
     country, number = code[:2], code[2:]
     once = re.sub("[Oo]0|0[Oo]", "0", number, count=1)
-    readings = (number, number.translate(_AS_DIGITS), once.translate(_AS_DIGITS))
+    readings = (number.translate(_AS_DIGITS), once.translate(_AS_DIGITS))
     return next((country + found for found in readings if isin.is_valid(country + found)), code)

@@ -4,7 +4,7 @@ Lengths are in pixels, at about 300 to the inch.
 """
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageChops, ImageFilter
 
 from ingest.readers.layout.words import Array
 
@@ -19,12 +19,14 @@ _MAX_SKEW = 5  # degrees
 
 
 def whitened(image: Image.Image) -> Image.Image:
-    """With the paper white and the darkest ink black."""
-    shares = np.cumsum(image.histogram()) / (image.width * image.height)
-    black, white = (int(level) for level in np.searchsorted(shares, (0.001, 0.4)))
-    black = min(black, white - 100)
-    return image.point(
-        [min(max((grey - black) * 255 // (white - black), 0), 255) for grey in range(256)]
+    """With the paper white, however it is lit or shaded, and the darkest ink black."""
+    tone = image.reduce(8).filter(ImageFilter.MaxFilter(5)).point(lambda level: max(level, INK))
+    shade = ImageChops.invert(tone).resize(image.size, Image.Resampling.NEAREST)
+    even = ImageChops.add(image, shade)
+    shares = np.cumsum(even.histogram()) / (image.width * image.height)
+    black = min(int(np.searchsorted(shares, 0.001)), 120)
+    return even.point(
+        [min(max(grey - black, 0) * 255 // (250 - black), 255) for grey in range(256)]
     )
 
 
