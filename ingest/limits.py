@@ -9,6 +9,7 @@ MAX_SCANNED_PAGES = 20
 MAX_PAGE_PIXELS = 40_000_000  # a larger page is drawn at a lower resolution
 
 MAX_ZIP_BYTES = 2048 * MEGABYTE  # the zip itself
+MAX_INNER_ZIP_BYTES = 200 * MEGABYTE  # a zip in a zip is held in memory
 MAX_UNPACKED_BYTES = 8192 * MEGABYTE  # all its members, nested zips included
 MAX_ZIP_RATIO = 500  # unpacked to packed
 MAX_ZIP_MEMBERS = 200_000

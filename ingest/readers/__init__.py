@@ -26,10 +26,14 @@ class Part(NamedTuple):
 
 
 def read(data: bytes) -> list[Part]:
-    """The parts of a file: always at least one. Never raises for a bad file."""
+    """The parts of a file: always at least one. Never raises."""
     from ingest.readers.forms import files_in
 
-    return [_part(file) for file in files_in(data)]
+    try:
+        files = files_in(data)
+    except Exception as error:
+        return [Part(None, data, None, _cause(error))]
+    return list(map(_part, files))
 
 
 def read_again(part: Part) -> Document | None:
@@ -49,5 +53,11 @@ def warm_up() -> None:
 def _part(file: File) -> Part:
     try:
         return Part(file.name, file.data, file.document(), None)
-    except Unreadable as error:
-        return Part(file.name, file.data, None, str(error))
+    except Exception as error:
+        return Part(file.name, file.data, None, _cause(error))
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, Unreadable):
+        return str(error)
+    return f"a fault in exfactor stopped the reading ({type(error).__name__}: {error})"[:300]

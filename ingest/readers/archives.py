@@ -6,9 +6,12 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import IO
 
 from ingest import limits
 from schemas.errors import Unreadable
+
+Packed = bytes | IO[bytes]  # a file must be seekable, and is never read whole
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _OFFICE_MEMBERS = {"[Content_Types].xml", "META-INF/manifest.xml"}
@@ -36,9 +39,9 @@ class _Allowance:
             )
 
 
-def is_zip(data: bytes) -> bool:
+def is_zip(data: Packed) -> bool:
     """Whether this is an archive of files, even a broken one. An office document is not."""
-    if not data.startswith(_SIGNATURES):
+    if _rewound(data).read(4) not in _SIGNATURES:
         return False
     try:
         with open_zip(data) as archive:
@@ -47,22 +50,29 @@ def is_zip(data: bytes) -> bool:
         return True
 
 
-def members(data: bytes) -> Iterator[tuple[str, bytes | Unreadable]]:
+def _rewound(data: Packed) -> IO[bytes]:
+    file = io.BytesIO(data) if isinstance(data, bytes) else data
+    file.seek(0)
+    return file
+
+
+def members(data: Packed) -> Iterator[tuple[str, bytes | Unreadable]]:
     """Each file's name, with its bytes or with why they cannot be had.
 
     A zip inside is opened too, and gives names like `inner.zip/a.pdf`. Raises `Unreadable` if the
     archive as a whole is broken or past a limit.
     """
-    if len(data) > limits.MAX_ZIP_BYTES:
+    packed = _rewound(data).seek(0, io.SEEK_END)
+    if packed > limits.MAX_ZIP_BYTES:
         raise Unreadable(f"the zip is {limits.too_large(limits.MAX_ZIP_BYTES)}")
-    size = max(len(data) * limits.MAX_ZIP_RATIO, limits.MAX_FILE_BYTES)
+    size = max(packed * limits.MAX_ZIP_RATIO, limits.MAX_FILE_BYTES)
     allowance = _Allowance(min(size, limits.MAX_UNPACKED_BYTES), limits.MAX_ZIP_MEMBERS)
     yield from _members(data, allowance, depth=1)
 
 
-def open_zip(data: bytes) -> zipfile.ZipFile:
+def open_zip(data: Packed) -> zipfile.ZipFile:
     try:
-        return zipfile.ZipFile(io.BytesIO(data))
+        return zipfile.ZipFile(_rewound(data))
     except (*_DAMAGE, NotImplementedError) as error:
         raise Unreadable("the zip is damaged or cut short") from error
 
@@ -72,7 +82,7 @@ def unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
     if entry.flag_bits & _ENCRYPTED:
         raise Unreadable("locked with a password inside the zip")
     if not _fits(entry):
-        raise Unreadable(limits.too_large())
+        raise Unreadable(limits.too_large(_limit(entry)))
     try:
         with archive.open(entry) as member:
             return member.read(entry.file_size + 1)
@@ -83,12 +93,16 @@ def unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 
 
 def _fits(entry: zipfile.ZipInfo) -> bool:
+    return entry.file_size <= _limit(entry)
+
+
+def _limit(entry: zipfile.ZipInfo) -> int:
     nested = entry.filename.lower().endswith(".zip")
-    return entry.file_size <= (limits.MAX_ZIP_BYTES if nested else limits.MAX_FILE_BYTES)
+    return limits.MAX_INNER_ZIP_BYTES if nested else limits.MAX_FILE_BYTES
 
 
 def _members(
-    data: bytes, allowance: _Allowance, depth: int
+    data: Packed, allowance: _Allowance, depth: int
 ) -> Iterator[tuple[str, bytes | Unreadable]]:
     if depth > limits.MAX_ZIP_DEPTH:
         raise Unreadable(f"zips are nested deeper than the limit of {limits.MAX_ZIP_DEPTH}")

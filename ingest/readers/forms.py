@@ -49,15 +49,12 @@ class File(NamedTuple):
 
 
 def files_in(data: bytes) -> list[File]:
-    """The file itself or, for an e-mail, its body and attachments: always at least one."""
-    try:
-        if kind_of(data) != "mail":
-            return [File(None, data)]
-        from ingest.readers.mail import open_mail
+    """The file itself or, for an e-mail, its body and attachments: at least one, or it raises."""
+    if kind_of(data) != "mail":
+        return [File(None, data)]
+    from ingest.readers.mail import open_mail
 
-        return open_mail(data)
-    except Unreadable as error:
-        return [File(None, data, error)]
+    return open_mail(data)
 
 
 def kind_of(data: bytes) -> Kind:

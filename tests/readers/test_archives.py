@@ -20,6 +20,13 @@ def test_members_have_relative_names_and_junk_is_left_out():
     assert found(data) == {"a.txt": b"x", "etc/b.txt": b"x", "c/d.txt": b"x", "in.zip/f.txt": b"y"}
 
 
+def test_a_zip_is_read_from_an_open_file(tmp_path):
+    (tmp_path / "a.zip").write_bytes(zipped({"a": b"x"}))
+    with open(tmp_path / "a.zip", "rb") as file:
+        assert is_zip(file)
+        assert found(file) == {"a": b"x"}
+
+
 def test_a_word_file_is_no_archive():
     assert is_zip(zipped({"a": b""}))
     assert not is_zip(docx(""))
