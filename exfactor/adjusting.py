@@ -7,6 +7,7 @@ from pathlib import Path
 
 from calculation.adjusting import CannotAdjust, adjust, concerning, products_of, type_of
 from ingest.tables import Table
+from ingest.tables.table import fold
 from ingest.tables.uses import series_in
 from ingest.tables.writing import Extended
 from schemas.books import Adjusted
@@ -16,7 +17,7 @@ from schemas.report_words import counted, listed, notice_name
 from schemas.stored import StoredRecord
 from schemas.words import OUTCOMES, VERDICTS
 
-NOT_ADJUSTED = "NOT ADJUSTED"
+_MOST_NAMED = 5
 
 
 class Refused(UserError):
@@ -40,6 +41,7 @@ class Outcome:
     table: Extended
     adjusted: int = 0
     untyped: int = 0
+    others: set[str] = field(default_factory=set)  # products that the notice does not name
     failures: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
@@ -107,8 +109,9 @@ def apply(record: Record, table: Table, wishes: Wishes) -> Outcome:
     _check_aliases(record, wishes.aliases)
     outcome = Outcome(Extended(table, list(Adjusted.model_fields)))
     for row in table.rows:
-        product = (table.text(row, "product") or "").upper()
+        product = table.code(row, "product") or ""
         if not (candidates := concerning(record, product, wishes.aliases)):
+            outcome.others.add(product)
             continue
         series = series_in(table, row)
         price = wishes.prices.get(product) or wishes.prices.get("")
@@ -117,7 +120,7 @@ def apply(record: Record, table: Table, wishes: Wishes) -> Outcome:
             adjusted = adjust(series, candidates, wishes.places)
         except CannotAdjust as error:
             outcome.failures.append(f"{table.place(row)}: {product} is not adjusted: {error}")
-            adjusted = Adjusted(adjustment_note=f"{NOT_ADJUSTED}: {error}")
+            adjusted = Adjusted(adjustment_note=f"NOT ADJUSTED: {error}")
         else:
             outcome.adjusted += 1
             outcome.untyped += type_of(series, candidates) is None
@@ -143,8 +146,12 @@ def _summary(record: Record, table: Table, outcome: Outcome) -> Iterator[str]:
     name = notice_name(record.notice.exchange, record.notice.number)
     rows = counted(len(table.rows), "row")
     yield f"{name} ({record.verdict}): applied to {outcome.adjusted:,} of {rows}"
-    if not (outcome.adjusted or outcome.failures) and (known := products_of(record)):
-        yield f"No row is of {', '.join(sorted(known))}. Name your own code with --product CODE"
+    known, advice = products_of(record), "Name a code of your own with --product CODE"
+    if known and not (outcome.adjusted or outcome.failures):
+        yield f"No row is of {', '.join(sorted(known))}. {advice}"
+    elif alike := sorted(e for e in outcome.others if fold(e).startswith(tuple(map(fold, known)))):
+        codes = ", ".join(alike[:_MOST_NAMED]) + (", ..." if len(alike) > _MOST_NAMED else "")
+        yield f"Left alone, though the code is alike: {codes}. {advice}"
     if outcome.untyped:
         yield f"{counted(outcome.untyped, 'row')} without a type, taken for options"
 

@@ -58,6 +58,8 @@ def message(action: CorporateAction) -> Message:
         return Message(None, ["it is revoked, and seev.031 cannot cancel an event"])
     if not (action.isin or action.company or any(action.products.values())):
         return Message(None, ["no notice names the share"])
+    if action.several_shares:
+        return Message(None, ["its notice lists several shares, and a message is about one"])
     draft = _Draft(action)
     root = etree.Element(f"{{{NAMESPACE}}}Document", nsmap={None: NAMESPACE})
     _add(root, {"CorpActnNtfctn": draft.notification()})

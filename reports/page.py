@@ -1,5 +1,6 @@
 """The report as one HTML file, with no script and no outside request."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -16,8 +17,8 @@ from schemas.report import Report
 from schemas.words import METHODS, TERMS
 
 # A browser lays out only what is open, so a long list is folded after its first lines.
-FIRST_LINES = 50
 FOLDED_LINES = 250
+_DATE = re.compile(r"(?<= )[0-9]{4}-[0-9]{2}-[0-9]{2}(?=[.,;:]?(?: |$))")
 
 
 class Fold(NamedTuple):
@@ -25,7 +26,7 @@ class Fold(NamedTuple):
     lines: Sequence[Any]
 
 
-def folds(lines: Sequence[Any], first: int = FIRST_LINES) -> Iterator[Fold]:
+def folds(lines: Sequence[Any], first: int) -> Iterator[Fold]:
     if len(lines) <= first * 1.2:
         first = len(lines)
     yield Fold(None, lines[:first])
@@ -63,6 +64,18 @@ def _digits(published: Decimal, computed: Decimal | None) -> list[tuple[str, boo
     return [(digit, digit != other[at : at + 1]) for at, digit in enumerate(fixed(published))]
 
 
+def _prose(text: str) -> str:
+    """A finding, with its dates written like the others on the page."""
+
+    def spelled(found: re.Match[str]) -> str:
+        try:
+            return report_words.day(dt.date.fromisoformat(found[0]))
+        except ValueError:
+            return found[0]
+
+    return report_words.capital(_DATE.sub(spelled, text))
+
+
 def _file_name(source: str) -> str:
     return re.split(r"[/\\]", source)[-1]
 
@@ -83,6 +96,7 @@ def _template() -> Template:
         "arithmetic": _arithmetic,
         "formula": _formula_in_words,
         "digits": _digits,
+        "prose": _prose,
         "file_name": _file_name,
         "capital": report_words.capital,
         "counted": report_words.counted,

@@ -108,10 +108,11 @@ _IDS = [_SOURCE, _field("notice_id", "Notice ID", 19), _EVENT_ID]
 _ACTIONS = [
     _status("Exception", "kind"),
     *_NOTICE,
-    _field("detail", "Cause", 60, "cause"),
-    _field("remedy", "What to do", 42),
+    _field("detail", "Cause", 54, "cause"),
+    _field("remedy", "What to do", 40),
     _TYPED,
-    *_IDS,
+    _SOURCE._replace(width=36),
+    *_IDS[1:],
 ]
 _FACTORS = [
     _COMPANY,
@@ -130,6 +131,7 @@ _WORKINGS = [
     Column("origins", "Terms that the notice does not print", 45, _origins),
     _EVENT[1],
     _METHOD,
+    _field("contract_types", "Kinds of contract", 22, spell=lambda code: code.replace("_", " ")),
     _EXCHANGE[1],
     _ISIN,
     _field("new_sizes", "New contract sizes", 20),

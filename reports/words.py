@@ -17,6 +17,7 @@ _STATUSES = {
     "bad": {
         "mismatch": words.VERDICTS["mismatch"],
         "booked_differently": "Booked differently",
+        "booked_in_doubt": "Booked, in doubt",
         "different": "Different",
         "break": "Break",
         "two_factors": "Two factors",

@@ -26,7 +26,9 @@ _TONES: dict[str, dict[str, object]] = {
     "good": {"font_color": "#1b5e3d", "bg_color": "#e1f2e8"},
     "plain": {},
 }
-_PROSE = frozenset({"detail", "remedy", "comment"})  # wrapped, but for the long sheets
+_WRAPPED = {"action": ("detail", "remedy", "source"), "factor": (), "file": ()}
+_UNPRINTED = {"action": "notice_id", "factor": "working", "file": "company"}  # and all after it
+_LINE = 15  # points
 _LONGEST_TEXT = 32_000  # of a cell
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
@@ -47,9 +49,9 @@ class _Book:
         self._numbers: dict[int, Any] = {}
         self.text = self.format(num_format="@")
         self.prose = self.format(num_format="@", text_wrap=True)
-        self.header = self.format(
-            bold=True, font_color="white", bg_color=_INK, text_wrap=True, num_format="@"
-        )
+        header = {"bold": True, "font_color": "white", "bg_color": _INK, "text_wrap": True}
+        self.header = self.format(**header)
+        self.number_header = self.format(**header, align="right")
         self.tones = {name: self.format(**look) for name, look in _TONES.items()}
         self._day = self.format(num_format="yyyy-mm-dd", align="left")
         self._moment = self.format(num_format="yyyy-mm-dd hh:mm", align="left")
@@ -147,9 +149,8 @@ def _chart(book: _Book, sheet: Any, top: int, chart: charts.Chart) -> int:
     book.put(sheet, head, left, "Notices", book.header)
     for row, bar in enumerate(chart.bars, head + 1):
         book.put(sheet, row, left, bar.label)
-    heading = book.format(bold=True, font_color="white", bg_color=_INK, align="right")
     for at, verdict in enumerate(chart.verdicts, left + 1):
-        book.put(sheet, head, at, words.STATUS[verdict], heading)
+        book.put(sheet, head, at, words.STATUS[verdict], book.number_header)
         for row, bar in enumerate(chart.bars, head + 1):
             book.put(sheet, row, at, bar.counts.get(verdict, 0))
         drawn.add_series(
@@ -174,28 +175,36 @@ def _chart(book: _Book, sheet: Any, top: int, chart: charts.Chart) -> int:
 def _table(book: _Book, sheet: Any, table: Table) -> None:
     columns = _with_live(table.columns) if table.key == "factor" else table.columns
     letters = {column.key: xl_col_to_name(at) for at, column in enumerate(columns)}
-    wrapped = _PROSE if table.key not in ("factor", "file") else frozenset()
+    wrapped = _WRAPPED.get(table.key, ("detail", "comment"))
     for at, column in enumerate(columns):
         sheet.set_column(at, at, column.width)
-        book.put(sheet, 0, at, column.title, book.header)
-    sheet.set_row(0, 46)
+        numeric = column.key in ("live", "difference") or any(
+            type(column.get(line)) in (int, Decimal) for line in table.lines[:200]
+        )
+        book.put(sheet, 0, at, column.title, book.number_header if numeric else book.header)
+    sheet.set_row(0, 3 * _LINE)
     for row, line in enumerate(table.lines, 1):
         live = _live(line, letters, row + 1) if table.key == "factor" else {}
+        height = 1
         for at, column in enumerate(columns):
             value = live.get(column.key) or column.get(line)
             if value is None or value is False or value == "" or value == []:
                 continue
-            look = book.prose if column.key in wrapped else None
+            look = None
             if column.spell is status_name:
                 look = book.tones[words.TONE[str(value)]]
+            elif column.key in wrapped:
+                look, height = book.prose, max(height, len(str(value)) // (column.width - 4) + 1)
             book.put(sheet, row, at, _spelled(value, column), look)
+        if height > 1:  # LibreOffice does not fit a row to its text when it opens a file
+            sheet.set_row(row, min(height, 25) * _LINE)
     sheet.autofilter(0, 0, max(len(table.lines), 1), len(columns) - 1)
     sheet.freeze_panes(1, 2 if columns[1].key == "company" else 1)
     sheet.repeat_rows(0)
+    sheet.hide_gridlines(0)  # which prints them
     # On paper, what identifies and explains a line: with every column, the print is too small.
-    unprinted = {"factor": "working", "file": "company"}.get(table.key, "source")
-    keys = [*letters, unprinted]
-    sheet.print_area(0, 0, max(len(table.lines), 1), keys.index(unprinted) - 1)
+    if (unprinted := _UNPRINTED.get(table.key, "source")) in letters:
+        sheet.print_area(0, 0, max(len(table.lines), 1), [*letters].index(unprinted) - 1)
     if not table.lines:
         book.put(sheet, 1, 0, "None")
 

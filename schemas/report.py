@@ -7,7 +7,7 @@ from pydantic import Field, JsonValue
 
 from schemas.base import Model, Number, sparse
 from schemas.document import Evidence
-from schemas.notice import EventKind, Method, Stage, Term
+from schemas.notice import ContractType, EventKind, Method, Stage, Term
 from schemas.record import Mark, Outcome, Verdict
 from schemas.stored import ReviewAction, Selection
 
@@ -20,6 +20,7 @@ BookStatus = Literal["different", "no_notice", "unconfirmed", "not_booked", "mat
 ActionKind = Literal[  # worst first
     "mismatch",
     "booked_differently",
+    "booked_in_doubt",
     "break",
     "two_factors",
     "needs_review",
@@ -91,6 +92,7 @@ class FactorLine(AboutNotice):
     stage: Stage | None = None
     issued: dt.date | None = None
     products: list[str]
+    contract_types: list[ContractType]
     method: Method | None = None
     currency: str | None = None
     terms: list[TermLine]
@@ -173,6 +175,7 @@ class BookLine(AboutNotice):
     booked_ex_date: dt.date | None = None
     booked_factor: Number | None = None
     factor: Number | None = None
+    usable: bool = Field(description="That factor passed, or a reviewer accepted it.")
     difference: Number | None = Field(default=None, description="Booked less published.")
     booked_size: Number | None = None
     size: Number | None = None
@@ -269,6 +272,7 @@ class CorporateAction(Model):
     kind: EventKind | None = None
     ex_date: dt.date | None = None
     revoked: bool
+    several_shares: bool = Field(description="One notice for shares of several companies.")
     confirmed: bool = Field(description="A final notice states it, and nothing is in dispute.")
     products: dict[str, list[str]] = Field(description="By exchange.")
     terms: dict[Term, Stated]

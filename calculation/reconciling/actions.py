@@ -6,25 +6,27 @@ from typing import Any
 from calculation.reconciling.entries import Case, about, settled
 from calculation.reconciling.exchanges import Compared
 from schemas.base import fixed
-from schemas.report import AboutNotice, Action, ActionKind, Books, Development, Note
-from schemas.report_words import capital, counted, exchange_name
+from schemas.report import AboutNotice, Action, ActionKind, BookLine, Books, Development, Note
+from schemas.report_words import capital, counted, exchange_name, listed
 from schemas.stored import Event, StoredRecord
+from schemas.words import VERDICT_MEANINGS
 
 REMEDIES: dict[ActionKind, str] = {
     "mismatch": "Do not apply the figures. Ask the exchange for a correction or the missing term.",
     "booked_differently": "Correct the booking, and whatever was priced from it.",
-    "break": "Check the company's own announcement, and tell the exchange that is wrong.",
-    "two_factors": "Ask the exchange which factor holds, and ingest its correction.",
+    "booked_in_doubt": "Settle the notice first, then confirm or correct the booking.",
+    "break": "Check the company's own announcement, and tell the exchange that departs from it.",
+    "two_factors": "Ask the exchange which factor holds, and load its correction.",
     "needs_review": "Compare with the page in the review desk, then correct or accept it.",
-    "overdue": "Fetch the final notice from the exchange and ingest it, or confirm that the "
-    "event was moved or called off.",
+    "overdue": "Get the final notice from the exchange, or confirm that the event was called off.",
     "unsupported": "Read the notice, and key it in or accept it in the review desk.",
     "unreadable": "Get the file again, or key the notice in at the review desk.",
     "changed": "Confirm the change with the company's announcement, then sign the final off.",
-    "unverifiable": "Ingest the announcement with the terms, or supply them in the review desk.",
-    "booked_without_notice": "Find and ingest the notice, or reverse the booking.",
+    "unverifiable": "Load the announcement with the terms, or supply them in the review desk.",
+    "booked_without_notice": "Find and load the notice, or reverse the booking.",
     "not_booked": "Book the factor, if you carry the product.",
 }
+_MOST_NAMED = 8
 # Findings of linked notices that the report shows in sections of their own.
 _SHOWN_ELSEWHERE = frozenset({"revoked"})
 
@@ -37,6 +39,10 @@ def _subject(line: AboutNotice) -> dict[str, Any]:
     return {name: getattr(line, name) for name in AboutNotice.model_fields}
 
 
+def _told(verdict: str, messages: Iterable[str]) -> str:
+    return " ".join(dict.fromkeys(messages)) or VERDICT_MEANINGS[verdict]
+
+
 def of_record(record: StoredRecord, event: Event | None) -> Iterator[Action]:
     errors = [each.message for each in record.findings if each.severity == "error"]
     revoked = event is not None and event.revoked
@@ -45,10 +51,10 @@ def of_record(record: StoredRecord, event: Event | None) -> Iterator[Action]:
         yield _action(record.outcome, cause, about(record, event))
     elif record.needs_person:
         kind: ActionKind = "mismatch" if record.verdict == "mismatch" else "needs_review"
-        yield _action(kind, " ".join(dict.fromkeys(errors)), about(record, event))
+        yield _action(kind, _told(kind, errors), about(record, event))
     elif record.verdict == "unverifiable" and record.current and not (record.signed or revoked):
         causes = [each.message for each in record.findings if each.code == "terms_missing"]
-        yield _action("unverifiable", " ".join(dict.fromkeys(causes)), about(record, event))
+        yield _action("unverifiable", _told("unverifiable", causes), about(record, event))
 
 
 def of_rivals(case: Case) -> Iterator[Action]:
@@ -78,9 +84,10 @@ def of_comparisons(case: Case, comparisons: Iterable[Compared]) -> Iterator[Acti
 def of_developments(case: Case, developments: Iterable[Development]) -> Iterator[Action]:
     """The latest notice speaks for an exchange, so an update does not double an action."""
     signed = {record.id for record in case.event.notices if record.signed}
+    accepted = {record.id for record in case.event.notices if record.signed == "accept"}
     latest = {(each.exchange, each.later_id): each for each in developments}
     for line in latest.values():
-        if line.status == "overdue":
+        if line.status == "overdue" and line.notice_id not in accepted:
             yield _action("overdue", line.explanation, _subject(line))
         elif line.status == "changed" and line.later_id not in signed:
             final = next(each for each in case.event.notices if each.id == line.later_id)
@@ -91,23 +98,34 @@ def of_developments(case: Case, developments: Iterable[Development]) -> Iterator
 def of_books(books: Books) -> Iterator[Action]:
     """A product that the books never name may not be carried: all such are one action."""
     carried = {code for line in books.lines if line.line for code in line.products}
-    strangers = 0
+    strangers: list[BookLine] = []
     for line in books.lines:
-        where = f"{', '.join(line.products)}, line {line.line} of the books"
+        cause = f"{', '.join(line.products)}, line {line.line} of the books. {line.explanation}"
         if line.status == "different":
-            yield _action("booked_differently", f"{where}: {line.explanation}", _subject(line))
+            yield _action("booked_differently", cause, _subject(line))
         elif line.status == "no_notice":
-            yield _action("booked_without_notice", f"{where}: {line.explanation}", _subject(line))
-        elif line.status == "not_booked" and (known := carried.intersection(line.products)):
-            cause = (
-                f"The books have other factors for {', '.join(sorted(known))}, but not this one."
-            )
-            yield _action("not_booked", cause, _subject(line))
-        elif line.status == "not_booked":
-            strangers += 1
+            yield _action("booked_without_notice", cause, _subject(line))
+        elif line.status == "unconfirmed" and line.factor is not None:
+            yield _action("booked_in_doubt", cause, _subject(line))
+        elif line.status == "not_booked" and line.usable:
+            if known := ", ".join(sorted(carried.intersection(line.products))):
+                cause = f"The books have other factors for {known}, but not this one."
+                yield _action("not_booked", cause, _subject(line))
+            else:
+                strangers.append(line)
     if strangers:
-        cause = f"The books lack {counted(strangers, 'factor')} of products that they never name."
-        yield _action("not_booked", cause, {"source": books.source})
+        yield _of_strangers(strangers, books.source)
+
+
+def _of_strangers(lines: Sequence[BookLine], source: str) -> Action:
+    codes = sorted({code for line in lines for code in line.products})
+    if len(codes) > _MOST_NAMED:
+        codes[_MOST_NAMED - 1 :] = [f"{len(codes) - _MOST_NAMED + 1:,} more products"]
+    names = listed(codes) if codes else "products that no notice names"
+    cause = f"The books have no row for {names}, and so lack {counted(len(lines), 'factor')}."
+    return _action(
+        "not_booked", cause, _subject(lines[0]) if len(lines) == 1 else {"source": source}
+    )
 
 
 def notes(case: Case, actions: Sequence[Action]) -> Iterator[Note]:

@@ -93,6 +93,7 @@ def _line(booking: Booking, status: BookStatus, explanation: str, entry: Entry |
         booked_ex_date=booking.ex_date,
         booked_factor=booking.factor,
         factor=factor,
+        usable=entry is not None and entry.usable,
         difference=None if factor is None else booking.factor - factor,
         booked_size=booking.contract_size,
         explanation=explanation,
@@ -116,7 +117,7 @@ def _judged(booking: Booking, case: Case, entry: Entry, earlier: list[Booking]) 
         line = _line(booking, "different", " ".join(faults), entry)
     elif entry.factor is None:
         line = _line(booking, "unconfirmed", "The exchange's factor has not come yet.", entry)
-    elif not entry.passed and entry.record.signed != "accept":
+    elif not entry.usable:
         verdict = VERDICTS[entry.verdict].lower()
         words = f"It is the published factor, but that did not pass ({verdict})."
         line = _line(booking, "unconfirmed", words, entry)
@@ -197,5 +198,12 @@ def _not_booked(
                     status="not_booked",
                     products=products,
                     factor=entry.factor,
-                    explanation="" if products else "The notice names no product to look for.",
+                    usable=entry.usable,
+                    explanation=_why_not(entry),
                 )
+
+
+def _why_not(entry: Entry) -> str:
+    if not entry.usable:
+        return f"Do not book it yet: it did not pass ({VERDICTS[entry.verdict].lower()})."
+    return "" if entry.products else "The notice names no product to look for."

@@ -30,6 +30,7 @@ def corporate_action(case: Case) -> CorporateAction:
     for entry in standing:
         known = products.get(entry.notice.exchange, [])
         products[entry.notice.exchange] = list(dict.fromkeys(known + entry.products))
+    underlyings = {each.adjustment.underlying or " ".join(each.products) for each in standing}
     return CorporateAction(
         event_id=event.id,
         company=event.company,
@@ -37,6 +38,7 @@ def corporate_action(case: Case) -> CorporateAction:
         kind=event.kind,
         ex_date=ex_date,
         revoked=event.revoked,
+        several_shares=not (event.company or event.isin) and len(underlyings) > 1,
         confirmed=not withheld and any(each.notice.stage == "final" for each in sure),
         products=products,
         terms=terms,

@@ -57,6 +57,11 @@ class Entry:
         return self.result.verdict in PASSES and not self.record.alarming
 
     @property
+    def usable(self) -> bool:
+        """Its factor may be booked."""
+        return self.factor is not None and (self.passed or self.record.signed == "accept")
+
+    @property
     def verdict(self) -> Verdict:
         """Its own, unless the notice as a whole raises an alarm."""
         if self.record.alarming and self.record.verdict:

@@ -104,7 +104,7 @@ def _obstacle(
         return "No factor: the deliverable became a basket", not ex_date or ex_date <= today
     if entry.factor is None:
         return "The factor has not come", not ex_date or ex_date <= today
-    if not entry.passed and entry.record.signed != "accept":
+    if not entry.usable:
         return f"Did not pass: {VERDICTS[entry.verdict].lower()}", True
     if _date(entry) is None:
         return "The notice has no date", True

@@ -34,6 +34,7 @@ def factor_line(entry: Entry) -> FactorLine:
         stage=entry.notice.stage,
         issued=entry.notice.issued,
         products=adjustment.products,
+        contract_types=adjustment.contract_types,
         method=adjustment.method,
         currency=adjustment.currency,
         terms=list(_terms(entry)),

@@ -18,7 +18,7 @@ _DIGITS = {
     )
     for name, mark, other in (("point", ".", ","), ("comma", ",", "."))
 }
-_SYMBOLS = {"€": "EUR", "£": "GBP", "GBp": "GBX"}
+SYMBOLS = {"€": "EUR", "£": "GBP", "GBp": "GBX"}
 
 
 def _shape(text: str) -> re.Match[str] | None:
@@ -48,4 +48,4 @@ def currency_in(text: str) -> str | None:
     """The currency that is written beside a number, where it names only one."""
     shape = _shape(text)
     unit = (shape["before"] or shape["after"] or "") if shape else ""
-    return _SYMBOLS.get(unit, unit if unit.isupper() else None)
+    return SYMBOLS.get(unit, unit if unit.isupper() else None)

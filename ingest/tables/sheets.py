@@ -26,6 +26,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Full-width letters and digits, and what cannot be seen. NFKC would also make 1802 of 180².
+_PLAIN = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | dict.fromkeys(
+    map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff")
+)
 _SAVE_AS = "save it as XLSX or CSV"
 
 
@@ -59,7 +63,7 @@ def text_of(cell: Cell) -> str:
         return format(cell, "f")
     if isinstance(cell, dt.date):
         return cell.isoformat()
-    text = cell.strip(" \t\r\n\u00a0\u202f\u200b\ufeff")
+    text = (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
     kept_as_text = re.fullmatch(r'="(.*)"', text)
     return kept_as_text[1] if kept_as_text else text
 

@@ -88,6 +88,10 @@ class Table:
         text = text_of(self.cell(row, column))
         return None if text.casefold() in _BLANKS else text
 
+    def code(self, row: Row, column: str) -> str | None:
+        """In capitals, and without stray punctuation around it."""
+        return " ".join((self.text(row, column) or "").upper().split()).strip(" '\".,;") or None
+
     def number(self, row: Row, column: str) -> Decimal | None:
         cell, text = self.cell(row, column), self.text(row, column)
         if isinstance(cell, Decimal):
@@ -135,6 +139,8 @@ class Table:
         raise self.error(row, column, f"is not known; write one of {', '.join(map(str, known))}")
 
     def need(self, row: Row, column: str, value: T | None) -> T:
+        if value is None and text_of(self.cell(row, column)):
+            raise self.error(row, column, "is no value; fill it in")
         if value is None:
             hint = "" if self.sheet.name is None else " (a formula needs its saved result)"
             raise UserError(f"{self.place(row)}: {column} is empty; fill it in{hint}")

@@ -1,6 +1,7 @@
 """The three tables that users bring: prices, books and series."""
 
 import logging
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Literal
 
 from stdnum import isin as isins
 
-from ingest.tables.numbers import currency_in
+from ingest.tables.numbers import SYMBOLS, currency_in
 from ingest.tables.sheets import Row
 from ingest.tables.table import Hints, Layout, Table, fold
 from schemas.books import Booking, Series, SeriesType
@@ -103,19 +104,29 @@ def _prices(table: Table, row: Row) -> Iterator[Price]:
     for column in ("price", "vwap"):
         if (price := _positive(table, row, column)) is None:
             continue
-        isin, product = table.text(row, "isin"), table.text(row, "product")
+        isin, product = table.code(row, "isin"), table.code(row, "product")
         table.need(row, "isin or product", isin or product)
         if isin and not isins.is_valid(isin):
             raise table.error(row, "isin", "is not a valid ISIN; look for a mistyped character")
-        currency = table.text(row, "currency") or currency_in(table.text(row, column) or "")
         yield Price(
             isin=isin and isins.compact(isin),
-            product=product and product.upper(),
+            product=product,
             date=table.need(row, "date", table.date(row, "date")),
             price=price,
             kind="vwap" if column == "vwap" else table.keyword(row, "kind", _KINDS) or "close",
-            currency="GBX" if currency == "GBp" else currency and currency.upper(),
+            currency=_currency(table, row) or currency_in(table.text(row, column) or ""),
         )
+
+
+def _currency(table: Table, row: Row) -> str | None:
+    """A symbol that several currencies share, such as kr, says nothing."""
+    text = (table.text(row, "currency") or "").rstrip(".")
+    code = SYMBOLS.get(text, text.upper())
+    if code in ("", "KR", "$"):
+        return None
+    if not re.fullmatch("[A-Z]{3}", code):
+        raise table.error(row, "currency", "is not a currency; write its code, such as SEK")
+    return code
 
 
 def read_books(
@@ -126,7 +137,7 @@ def read_books(
     return [
         Booking(
             line=row.line,
-            product=table.need(row, "product", table.text(row, "product")).upper(),
+            product=table.need(row, "product", table.code(row, "product")),
             ex_date=table.need(row, "ex_date", table.date(row, "ex_date")),
             factor=table.need(row, "factor", table.number(row, "factor")),
             exchange=_exchange(table.text(row, "exchange")),
@@ -151,7 +162,7 @@ def read_series(path: str | Path, hints: Hints | None = None) -> Table:
 
 def series_in(table: Table, row: Row) -> Series:
     return Series(
-        product=table.need(row, "product", table.text(row, "product")).upper(),
+        product=table.need(row, "product", table.code(row, "product")),
         price=table.need(row, "price", _positive(table, row, "price")),
         contract_size=table.need(row, "contract_size", _positive(table, row, "contract_size")),
         type=table.keyword(row, "type", _TYPES),

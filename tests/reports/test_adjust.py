@@ -127,6 +127,11 @@ def test_a_notice_without_products_is_not_applied_to_everything():
     assert new(nameless, "VKB,,180,100,", aliases={"VKB": ""}) == "175.48 102.5773"
 
 
+def test_a_code_that_is_nearly_the_notices_is_pointed_out():
+    result = outcome(nasdaq(), HEADER + "VIND,,180,100,\nVIND SS,,180,100,\nSOLG,,180,100,")
+    assert result.adjusted == 1 and "the code is alike: VIND SS. Name" in result.remarks[1]
+
+
 def test_other_rows_and_columns_come_out_as_they_went_in():
     data = "Konto;Product;Price;Contract size\r\n007;VIND;180,00;100\r\nÅ;OTHER;n.a.;1 000\r\n"
     lines = written(outcome(nasdaq(), data.encode("cp1252")).table, "out.csv").decode("cp1252")

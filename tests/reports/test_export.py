@@ -152,6 +152,13 @@ def test_the_terms_of_a_notice_that_did_not_pass_are_not_sent(ledger):
     assert text("GrssDstrbtnRate/Amt") is None and "did not pass (mismatch)" in remarks
 
 
+def test_a_list_of_several_shares_is_not_sent_as_one(ledger):
+    shares = [ratio(code, {"ordinary_dividend": "1"}, method="reduction") for code in ("A1", "B2")]
+    add(ledger, notice("nasdaq", *shares, company=None, isin=None, event="ordinary_dividend"))
+    files, [remark] = exporting.messages(ledger, Selection())
+    assert not files and "several shares" in remark
+
+
 def test_pence_are_sent_as_pounds(ledger):
     add(ledger, announced({"special_dividend": "18.5"}, currency="GBX"))
     assert one_message(ledger)[0]("Amt[@Ccy='GBP']") == "0.185"

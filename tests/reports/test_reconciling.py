@@ -154,8 +154,25 @@ def test_a_booking_against_the_notices(ledger, row, status, words):
 
 def test_a_booked_factor_that_did_not_pass_is_not_matched(ledger):
     add(ledger, nasdaq("0.9570000"))
-    [line] = report(ledger, books=HEADER + "VIND,2026-04-15,0.957,").books.lines
-    assert line.status == "unconfirmed"
+    found = report(ledger, books=HEADER + "VIND,2026-04-15,0.957,")
+    assert [line.status for line in found.books.lines] == ["unconfirmed"]
+    assert kinds(found) == ["mismatch", "booked_in_doubt"]
+
+
+def test_nobody_is_told_to_book_a_factor_that_did_not_pass(ledger):
+    add(ledger, nasdaq("0.9570000"), closing())
+    found = report(ledger, books=HEADER)
+    assert kinds(found) == ["mismatch", "not_booked"]
+    assert found.actions[1].cause == "The books have no row for VKB, and so lack 1 factor."
+    [wrong] = [line for line in found.books.lines if line.exchange == "nasdaq"]
+    assert wrong.explanation.startswith("Do not book it yet")
+
+
+def test_an_overdue_final_needs_nobody_once_that_is_accepted(ledger):
+    [late] = add(ledger, announced())
+    assert kinds(report(ledger)) == ["overdue"]
+    review(ledger, late, "accept", comment="The meeting voted it down")
+    assert (kinds(report(ledger)), report(ledger).totals.overdue) == ([], 1)
 
 
 def test_a_factor_booked_twice_or_from_a_corrected_notice_is_different(ledger):

@@ -48,6 +48,9 @@ SAVED = {
     "sep": "sep=|\n" + PLAIN.replace(",", "|"),
     "words": 'factor,product,ex date\n0.975,VIND,15-Apr-26\n1234.5,VKB,"Wed, May 6th, 2026"',
     "times": PLAIN.replace("04-15", "04-15T00:00:00Z").replace("2026-05-06", "20260506"),
+    "typed": PLAIN.replace("VIND", "ＶＩＮＤ\u200b")
+    .replace("VKB", "VKB.")
+    .replace("975", "９７５"),
     "UTF-16": PLAIN.encode("utf-16"),
     "marked UTF-8": PLAIN.encode("utf-8-sig"),
     "Windows": ("Bokförda\n" + PLAIN).encode("cp1252"),
@@ -99,6 +102,8 @@ def test_two_sheets_with_a_table_need_a_choice():
         (PLAIN + "VIND,2026-02-30,1", "line 4: ex_date '2026-02-30' is not a date"),
         (PLAIN + "VIND,2026-02-03,abc", "line 4: factor 'abc' is not a number"),
         (PLAIN + "VIND,2026-02-03,0,975", "line 4: 4 cells under a header of 3"),
+        (PLAIN + "VIND,2026-02-03,0.975²", "line 4: factor '0.975²' is not a number"),
+        (PLAIN + "VIND,2026-02-03,n/a", "line 4: factor 'n/a' is no value"),
         (PLAIN + ",2026-02-03,0.975", "line 4: product is empty"),
         (PLAIN + '"VIND,2026-02-03,1\nA,2026-02-03,1', "line 4: a quotation mark is never closed"),
         ("product,ex_date,ratio,r factor\n", "may each be the factor"),
