@@ -3,12 +3,13 @@
 import datetime as dt
 from typing import Annotated, Any
 
-from fastapi import APIRouter, File, Path, Query, Response, UploadFile
+from fastapi import APIRouter, File, Form, Path, Query, Response, UploadFile
 from pydantic import BaseModel, ConfigDict, Field
 
+from exfactor.api import parse_prices
 from exfactor.web import files
 from exfactor.web.desk import Id, Reviewer, TheDesk
-from exfactor.web.filters import MOST_AT_ONCE, PAGE_SIZE, ExportOptions, ReportOptions, Slice
+from exfactor.web.filters import BooksOptions, ExportOptions, ReportOptions, Slice
 from schemas.record import Record
 from schemas.stored import Event, ReviewRequest, StoredRecord
 
@@ -61,15 +62,15 @@ router = APIRouter(
     ),
 )
 Uploads = Annotated[list[UploadFile], File(description="Notices, or zips of them.")]
+Prices = Annotated[
+    list[str], Form(default_factory=list, description="P or PRODUCT=P, as for check --price.")
+]
 
 
 @router.post("/check")
-def check(
-    desk: TheDesk,
-    file: Uploads,
-) -> list[Record]:
+def check(desk: TheDesk, file: Uploads, price: Prices) -> list[Record]:
     """Read and check files, and store nothing: the lines of `exfactor check --json`."""
-    return list(files.check(desk, file, None))
+    return list(files.check(desk, file, parse_prices(filter(None, price))))
 
 
 @router.post("/ingest")
@@ -88,15 +89,12 @@ def list_notices(desk: TheDesk, wanted: Annotated[Slice, Query()]) -> Records:
 
 
 @router.get("/queue")
-def list_queue(
-    desk: TheDesk,
-    limit: Annotated[int, Query(ge=1, le=MOST_AT_ONCE)] = PAGE_SIZE,
-    offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
-) -> Records:
+def list_queue(desk: TheDesk, wanted: Annotated[Slice, Query()]) -> Records:
     """What needs a person, nearest ex-date first."""
-    with desk.ledger.snapshot():
-        items = desk.ledger.queue(dt.date.today(), limit, offset)
-        return Records(total=desk.ledger.count_queue(), items=items)
+    ledger, selection = desk.ledger, wanted.selection
+    with ledger.snapshot():
+        items = ledger.queue(dt.date.today(), wanted.limit, wanted.offset, selection)
+        return Records(total=ledger.count_queue(selection), items=items)
 
 
 @router.get("/notices/{id}")
@@ -156,11 +154,11 @@ def get_report(desk: TheDesk, options: Annotated[ReportOptions, Query()]) -> Res
 @router.post("/report", **_file("*/*"))
 def report_against_books(
     desk: TheDesk,
-    options: Annotated[ReportOptions, Query()],
+    options: Annotated[BooksOptions, Query()],
     against: Annotated[UploadFile, File(description="Your own books, as CSV or XLSX.")],
 ) -> Response:
     """The same, against your own books."""
-    return files.report(desk, options, against)
+    return files.report(desk, options, against, options.hints)
 
 
 @router.get("/export", **_file("*/*"))

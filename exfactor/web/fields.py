@@ -20,7 +20,7 @@ NOTICE = {
     "isin": Field("ISIN", "code"),
     "event": _choice("Event", get_args(notice.EventKind)),
     "ex_date": Field("Ex-date", "date"),
-    "exchange": Field("Exchange", "name", hint="nasdaq, eurex, euronext, or another"),
+    "exchange": Field("Exchange", "name", hint="Such as eurex"),
     "stage": _choice("Stage", get_args(notice.Stage)),
     "number": Field("Number"),
     "issued": Field("Issued", "date"),
@@ -28,7 +28,7 @@ NOTICE = {
     "recalculation_date": Field("Re-calculation date", "date"),
     "recalculation_time": Field("Re-calculation time"),
     "home_market": Field("Home market", "code", hint="A MIC, such as XSTO"),
-    "references": Field("Cites notices", "list", hint="Their numbers, with commas between"),
+    "references": Field("Cites notices", "list", hint="Numbers, with commas"),
     "corrects": Field("Corrects notice", hint="Its number"),
     "correction": Field("Is a correction", "flag", _YES_OR_NO),
     "revoked": Field("Revoked", "flag", _YES_OR_NO),
@@ -38,14 +38,19 @@ TERMS = {term: Field(wording.label(term), "number") for term in get_args(notice.
 ADJUSTMENT = {
     "published_factor": Field("Published factor", "number"),
     **{f"terms/{term}": field for term, field in TERMS.items()},
-    "currency": Field("Currency", "code", hint="Such as EUR; GBX for pence"),
+    "currency": Field("Currency", "code", hint="EUR; GBX for pence"),
     "exchange_rate": Field("Exchange rate", "number"),
+    "exchange_rate_base": Field("Rate is for one", "code", hint="A currency, such as USD"),
     "formula": Field("Formula", hint="Such as (cum_price - special_dividend) / cum_price"),
     "method": _choice("Method", get_args(notice.Method)),
-    "products": Field("Products", "list", hint="Their codes, with commas between"),
+    "products": Field("Products", "list", hint="Codes, with commas"),
     "underlying": Field("Underlying"),
     "unadjusted_products": Field("Products not adjusted", "list"),
     "cash_per_remaining_share": Field("Cash is per remaining share", "flag", _YES_OR_NO),
+}
+# Shown after the figures.
+DETAILS = {
+    "contract_types": Field("Contracts", "list", hint=", ".join(get_args(notice.ContractType))),
     "size_effect": _choice("Effect on size", ["divided", "unchanged", "contracts_multiplied"]),
     "size_rounding": _choice("Rounding of size", get_args(notice.SizeRounding)),
     "price_places": Field("Places of prices", "integer"),
@@ -58,14 +63,27 @@ FIGURE = {
     "old": Field("Old", "number"),
     "new": Field("New", "number"),
 }
+VERSIONS = {
+    "old_version": Field("Old version", "integer"),
+    "new_version": Field("New version", "integer"),
+}
+# The values inside lists and mappings, by the pattern of their pointer.
+_NESTED = {
+    r"foreign_terms/\w+/amount": Field("Amount", "number"),
+    r"basket/[0-9]+/quantity": Field("Quantity"),
+    r"limits/[0-9]+/value": Field("Value", "number"),
+    r"identifier_changes/[0-9]+/old": Field("Old", "code"),
+    r"identifier_changes/[0-9]+/new": Field("New", "code"),
+    r"provisions/[0-9]+/text|title": Field("Text"),
+}
 
-_IN_ADJUSTMENT = re.compile(r"/adjustments/[0-9]{1,4}/(.+)")
 FIGURE_POINTER = re.compile(r"/adjustments/([0-9]{1,4})/figures/([0-9]{1,6}|-)")
 
 
 def field_at(pointer: str) -> Field | None:
-    if match := _IN_ADJUSTMENT.fullmatch(pointer):
-        if re.fullmatch(r"foreign_terms/\w+/amount", match[1]):
-            return Field(f"{wording.label(match[1].split('/')[1])}, as declared", "number")
-        return ADJUSTMENT.get(match[1])
-    return NOTICE.get(pointer[1:]) if pointer.startswith("/") else None
+    if match := re.fullmatch(r"/adjustments/[0-9]{1,4}/(.+)", pointer):
+        key, known = match[1], ADJUSTMENT | DETAILS
+    else:
+        key, known = pointer.removeprefix("/"), NOTICE
+    nested = (field for pattern, field in _NESTED.items() if re.fullmatch(pattern, key))
+    return known.get(key) or next(nested, None)

@@ -14,6 +14,7 @@ from exfactor.web.filters import ExportOptions, ReportOptions
 from exfactor.web.rendering import download
 from ingest import bulk, sources
 from ingest.pool import unreadable
+from ingest.tables import Hints
 from schemas.errors import Unreadable, UserError
 from schemas.record import Record
 from schemas.stored import StoredRecord
@@ -43,7 +44,7 @@ def _given(uploads: Sequence[UploadFile]) -> Iterator[tuple[str, bytes]]:
 
 
 def check(
-    desk: Desk, uploads: Sequence[UploadFile], prices: Mapping[str, Decimal] | None
+    desk: Desk, uploads: Sequence[UploadFile], prices: Mapping[str, Decimal]
 ) -> Iterator[Record]:
     for name, data in _given(uploads):
         for source in sources.of_bytes(name, data):
@@ -76,9 +77,11 @@ def page_image(desk: Desk, notice_id: str, page: int) -> Response:
     )
 
 
-def report(desk: Desk, options: ReportOptions, books: UploadFile | None = None) -> Response:
+def report(
+    desk: Desk, options: ReportOptions, books: UploadFile | None = None, hints: Hints | None = None
+) -> Response:
     against = (_name(books), books.file.read()) if books and _chosen(books) else None
-    built = reporting.build_report(desk.ledger, options.selection, options.as_of, against)
+    built = reporting.build_report(desk.ledger, options.selection, options.as_of, against, hints)
     return download(
         reporting.render(built, options.format),
         f"exfactor-report-{built.as_of}.{options.format}",

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from ingest.tables import Hints
 from schemas.stored import Selection
 
 PAGE_SIZE = 50
@@ -60,6 +61,18 @@ class ReportOptions(Filters):
         le=dt.date(2200, 1, 1),
         description="The day as of which it is told. By default, today.",
     )
+
+
+class BooksOptions(ReportOptions):
+    """With how to read the user's books, where they do not speak for themselves."""
+
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+
+    @property
+    def hints(self) -> Hints:
+        return Hints(self.date_order, self.decimal, self.sheet)
 
 
 class ExportOptions(Filters):

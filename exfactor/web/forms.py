@@ -104,9 +104,10 @@ def _value(form: Typed, _: StoredRecord) -> dict[str, Any]:
 
 
 def _figure(form: Typed, record: StoredRecord) -> dict[str, Any]:
-    """Only the number that changed counts as typed, and the figure keeps its other details."""
+    """Only the value that changed counts as typed, and the figure keeps its other details."""
     pointer = form.get("pointer", "")
     typed = {key: fields.FIGURE[key].read(form.get(key, "")) for key in ("old", "new")}
+    typed |= {key: field.read(form[key]) for key, field in fields.VERSIONS.items() if key in form}
     if typed["new"] is None:
         raise InvalidReview("New: a figure needs its new value.")
     match = fields.FIGURE_POINTER.fullmatch(pointer)
@@ -119,7 +120,7 @@ def _figure(form: Typed, record: StoredRecord) -> dict[str, Any]:
     except IndexError:
         raise InvalidReview("The notice has no such figure.") from None
     before = figure.model_dump(mode="json")
-    changed = [key for key, value in typed.items() if value != before[key]]
+    changed = [key for key, value in typed.items() if value != before.get(key)]
     if len(changed) == 1:
         return _correction(f"{pointer}/{changed[0]}", typed[changed[0]])
     return _correction(pointer, before | typed)

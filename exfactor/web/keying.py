@@ -17,7 +17,7 @@ HEAD = {
 ADJUSTMENT = {
     key: fields.ADJUSTMENT[key] for key in ("products", "method", "currency", "published_factor")
 }
-ROUNDING = {key: fields.ADJUSTMENT[key] for key in ("size_rounding", "price_places")}
+ROUNDING = {key: fields.DETAILS[key] for key in ("size_rounding", "price_places")}
 FORMULA = fields.ADJUSTMENT["formula"]
 FIGURES = {
     "contract_size": "Contract sizes",

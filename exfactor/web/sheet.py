@@ -14,7 +14,10 @@ from schemas.record import Result
 from schemas.stored import StoredRecord
 from schemas.validation import MONEY_TERMS
 
+_Other = tuple[str, str, str | None]  # pointer, label and note
+
 _ALWAYS_SHOWN = {"company", "event", "ex_date", "stage", "method", "products"}
+_CODE_IN_LIST = re.compile(r"(products|references|letters|types)/[0-9]+$")
 _SEVERITIES = ("error", "warning", "info")
 FIGURES_AS_ROWS = 6  # more of one kind are a ladder
 WRONG_ROWS_SHOWN = 12
@@ -118,9 +121,8 @@ class Sheet:
         return sorted(self._boxes.get(page, {}).items(), key=lambda pair: -_area(pair[1]))
 
     def _read(self, notice: Notice) -> None:
-        for key, kind in fields.NOTICE.items():
-            self._add_value(self.head, f"/{key}", kind, key in _ALWAYS_SHOWN)
-        self.head.others = [self._row(*other) for other in _said_besides(notice)]
+        self._add_values(self.head, self.head.rows, "", fields.NOTICE, _ALWAYS_SHOWN)
+        self.head.others = [self._nested(*other) for other in _said_besides(notice)]
         results = self._record.results
         for index, adjustment in enumerate(notice.adjustments):
             result = results[index] if index < len(results) else None
@@ -130,15 +132,16 @@ class Sheet:
     def _section(self, base: str, adjustment: Adjustment, result: Result | None) -> Section:
         section = Section()
         wanted = _ALWAYS_SHOWN | _wanted(adjustment, result)
-        for key, kind in fields.ADJUSTMENT.items():
-            self._add_value(section, f"{base}/{key}", kind, key in wanted)
-        for term, money in adjustment.foreign_terms.items():
-            pointer = f"{base}/foreign_terms/{term}/amount"
-            if foreign := fields.field_at(pointer):
-                self._add_value(section, pointer, foreign, True).note = money.currency
+        self._add_values(section, section.rows, base, fields.ADJUSTMENT, wanted)
         self._annotate_terms(base, adjustment, result)
-        section.others = [self._row(base + at, *text) for at, *text in _laid_down(adjustment)]
+        for term, money in adjustment.foreign_terms.items():
+            pointer, label = f"{base}/foreign_terms/{term}/amount", wording.label(term)
+            section.rows.append(self._nested(pointer, f"{label}, as declared", money.currency))
         self._add_figures(section, base, adjustment, result)
+        self._add_values(section, section.others, base, fields.DETAILS, wanted)
+        section.others += [
+            self._nested(base + at, label, note) for at, label, note in _laid_down(adjustment)
+        ]
         return section
 
     def _annotate_terms(self, base: str, adjustment: Adjustment, result: Result | None) -> None:
@@ -150,16 +153,39 @@ class Sheet:
         for term, implied in result.implied.items() if result else ():
             self._rows[f"{base}/terms/{term}"].note = f"the factor implies {fixed(implied)}"
 
-    def _add_value(self, section: Section, pointer: str, kind: Field, wanted: bool) -> Row:
+    def _add_values(
+        self,
+        section: Section,
+        rows: list[Row],
+        base: str,
+        kinds: dict[str, Field],
+        wanted: set[str],
+    ) -> None:
+        """To `rows`; but to the section's blanks where there is nothing to show."""
+        for key, kind in kinds.items():
+            row = self._value(f"{base}/{key}", kind.label, kind)
+            shown = row.shown or key in wanted or row.typed or row.severity
+            (rows if shown or row.pointer == self._chosen else section.blanks).append(row)
+
+    def _nested(self, pointer: str, label: str, note: str | None) -> Row:
+        kind = fields.field_at(pointer)
+        assert kind is not None
+        row = self._value(pointer, label, kind)
+        row.note = note or ""
+        if row.evidence is None:
+            row.evidence = self._evidence.get(pointer.rpartition("/")[0] or pointer)
+            row.place = self._place(pointer, row.evidence)
+        self._rows[pointer.rpartition("/")[0] or pointer] = row
+        return row
+
+    def _value(self, pointer: str, label: str, kind: Field) -> Row:
         value = _at(self._record.notice, pointer)
         stated = value is not None and value is not False and value != []
-        row = self._row(pointer, kind.label, kind.shown(value) if stated else "")
+        row = self._row(pointer, label, kind.shown(value) if stated else "")
         row.field, row.value = kind, as_typed(value)
         if row.typed and self._as_read:
             before = _at(self._as_read, pointer)
             row.as_read = kind.shown(before) if as_typed(before) != row.value else None
-        shown = stated or wanted or row.typed or row.severity or pointer == self._chosen
-        (section.rows if shown else section.blanks).append(row)
         return row
 
     def _add_figures(
@@ -168,8 +194,9 @@ class Sheet:
         expected = {wrong.index: wrong.expected for wrong in result.wrong_figures} if result else {}
         by_kind: dict[str, list[Row]] = {}
         for index, figure in enumerate(adjustment.figures):
-            row = self._row(f"{base}/figures/{index}", _figure_label(figure), fixed(figure.new))
-            row.figure, row.expected = figure, expected.get(index)
+            pointer = f"{base}/figures/{index}"
+            row = self._row(pointer, wording.label(figure.kind), fixed(figure.new))
+            row.figure, row.expected, row.note = figure, expected.get(index), _details(figure)
             by_kind.setdefault(figure.kind, []).append(row)
         for kind, rows in by_kind.items():
             if len(rows) > FIGURES_AS_ROWS:
@@ -181,9 +208,7 @@ class Sheet:
             section.figures += rows
 
     def _row(self, pointer: str, label: str, shown: str) -> Row:
-        evidence = self._evidence.get(pointer) or self._evidence.get(
-            pointer.removesuffix("/amount")
-        )
+        evidence = self._evidence.get(pointer)
         typed = any(_within(at, pointer) or (shown and _within(pointer, at)) for at in self._typed)
         row = Row(pointer, label, shown, evidence=evidence, typed=typed)
         row.place, row.severity = self._place(pointer, evidence), self._severities.get(pointer)
@@ -223,7 +248,7 @@ def _rank(finding: Finding) -> int:
 def _row_pointer(pointer: str) -> str:
     """A figure is one row, whichever of its numbers is meant. So is a list of codes."""
     match = fields.FIGURE_POINTER.match(pointer)
-    return match[0] if match else re.sub(r"(products|references|letters)/[0-9]+$", r"\1", pointer)
+    return match[0] if match else _CODE_IN_LIST.sub(r"\1", pointer)
 
 
 def _with_parents(evidence: dict[str, Evidence]) -> dict[str, Evidence]:
@@ -240,37 +265,31 @@ def _wanted(adjustment: Adjustment, result: Result | None) -> set[str]:
     return terms | ({"published_factor"} if adjustment.method in ("ratio", None) else set())
 
 
-def _figure_label(figure: Figure) -> str:
-    version = None if figure.old_version is None else f"version {figure.old_version}"
+def _details(figure: Figure) -> str:
+    versions = [str(each) for each in (figure.old_version, figure.new_version) if each is not None]
     details = [
         figure.product,
         figure.maturity,
-        version,
+        f"version {' → '.join(versions)}" if versions else None,
         "LEPO" if figure.lepo else None,
         "adjusted before" if figure.adjusted_before else None,
     ]
-    return ", ".join([wording.label(figure.kind), *filter(None, details)])
+    return ", ".join(filter(None, details))
 
 
-def _said_besides(notice: Notice) -> Iterator[tuple[str, str, str]]:
+def _said_besides(notice: Notice) -> Iterator[_Other]:
     if notice.title:
-        yield "/title", "Title", notice.title
+        yield "/title", "Title", None
     for index, change in enumerate(notice.identifier_changes):
-        label = ", ".join(filter(None, [wording.label(change.kind), change.product]))
-        yield f"/identifier_changes/{index}", label, f"{change.old or ''} → {change.new}"
+        for side in ("old", "new") if change.old else ("new",):
+            label = f"{wording.label(change.kind)}, {side}"
+            yield f"/identifier_changes/{index}/{side}", label, change.product
     for index, provision in enumerate(notice.provisions):
-        yield f"/provisions/{index}", wording.label(provision.kind), provision.text
+        yield f"/provisions/{index}/text", wording.label(provision.kind), None
 
 
-def _laid_down(adjustment: Adjustment) -> Iterator[tuple[str, str, str]]:
-    if adjustment.contract_types:
-        yield (
-            "/contract_types",
-            "Contracts",
-            ", ".join(map(wording.label, adjustment.contract_types)),
-        )
+def _laid_down(adjustment: Adjustment) -> Iterator[_Other]:
     for index, component in enumerate(adjustment.basket):
-        yield f"/basket/{index}", "Basket", f"{component.quantity} × {component.name}"
+        yield f"/basket/{index}/quantity", "In the basket", component.name
     for index, limit in enumerate(adjustment.limits):
-        contracts = f" ({limit.contracts})" if limit.contracts else ""
-        yield f"/limits/{index}", wording.label(limit.kind), fixed(limit.value) + contracts
+        yield f"/limits/{index}/value", wording.label(limit.kind), limit.contracts

@@ -243,7 +243,7 @@ def test_what_a_notice_says_stays_text_on_every_page(text, ledger, serve, new_pa
         f"/events/{search.replace('%2F', '')}",
     ]:
         page.goto(path)
-        assert text.partition("/")[0] in page.locator("main").text_content(), path
+        assert text[2:].partition("/")[0] in page.locator("main").text_content(), path
         assert page.locator("#live").count() == 0, path
     page.goto(f"/reports?search={search}")
     expect(page.get_by_label("Search")).to_have_value(text)

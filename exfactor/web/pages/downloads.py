@@ -7,16 +7,15 @@ from pydantic import ConfigDict
 
 from exfactor.web import files
 from exfactor.web.desk import TheDesk
-from exfactor.web.filters import Browsing, ExportOptions, ReportOptions
+from exfactor.web.filters import BooksOptions, Browsing, ExportOptions
 from exfactor.web.rendering import page
 from schemas.errors import UserError
-from schemas.report_words import capital
 from store.errors import StoreError
 
 router = APIRouter()
 
 
-class ReportForm(ReportOptions):
+class ReportForm(BooksOptions):
     against: UploadFile | None = None
 
 
@@ -33,7 +32,7 @@ def show(request: Request, desk: TheDesk, query: Annotated[Browsing, Query()]) -
 @router.post("/reports")
 def report(request: Request, desk: TheDesk, form: Annotated[ReportForm, Form()]) -> Response:
     try:
-        return files.report(desk, form, form.against)
+        return files.report(desk, form, form.against, form.hints)
     except StoreError:
         raise
     except UserError as error:
@@ -44,7 +43,7 @@ def report(request: Request, desk: TheDesk, form: Annotated[ReportForm, Form()])
             query=form,
             count=desk.ledger.count(form.selection),
             as_of=form.as_of,
-            error=str(error) if form.against else capital(str(error)),
+            error=str(error),
         )
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, File, Query, Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 
+from exfactor import reporting
 from exfactor.web import files
 from exfactor.web.desk import TheDesk
 from exfactor.web.filters import QUEUE_PAGE_SIZE, Browsing, Paging
@@ -37,6 +38,7 @@ def queue(request: Request, desk: TheDesk, query: Annotated[Browsing, Query()]) 
             queue=ledger.queue(dt.date.today(), waiting.size, waiting.offset),
             paging=paging,
             events=ledger.events(selection, paging.size, paging.offset),
+            compare=reporting.comparisons,
             empty=not (paging.total or waiting.total or ledger.count()),
             limit=(MAX_FILE_BYTES, MAX_FILE_BYTES // MEGABYTE),
         )

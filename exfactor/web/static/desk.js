@@ -9,15 +9,29 @@ const TYPING = "input:not([type=file], [type=checkbox]), select, textarea";
 function light(chooser) {
   all(".lit, .chosen").forEach((each) => each.classList.remove("lit", "chosen"));
   chooser.classList.add("chosen");
+  CSS.highlights?.clear();
   const place = document.getElementById(chooser.dataset.place);
   if (!place) return;
   place.classList.add("lit");
+  markQuote(place, chooser.dataset.quote);
   const paper = place.closest(".paper");
   const [box, frame] = [place.getBoundingClientRect(), paper.getBoundingClientRect()];
   if (box.top < frame.top + 40 || box.bottom > frame.bottom - 40)
     paper.scrollTop += (box.top + box.bottom - frame.top - frame.bottom) / 2;
   if (box.left < frame.left || box.right > frame.right)
     paper.scrollLeft += (box.left + box.right - frame.left - frame.right) / 2;
+}
+
+// A line may hold several values. The quote is marked only where it stands once.
+function markQuote(line, quote) {
+  if (!quote || !CSS.highlights) return;
+  const pattern = quote.replace(/[^\w ]/g, "\\$&").replaceAll(" ", "\\s+");
+  const found = [...line.textContent.matchAll(new RegExp(pattern, "g"))];
+  if (found.length !== 1) return;
+  const range = new Range();
+  range.setStart(line.firstChild, found[0].index);
+  range.setEnd(line.firstChild, found[0].index + found[0][0].length);
+  CSS.highlights.set("quote", new Highlight(range));
 }
 
 function choose(target) {
