@@ -33,6 +33,8 @@ lock: $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
 	  --no-header --no-annotate -o requirements.lock
+	$(INSTALL) -e .
+	table=$$($(BIN)/python -m calculation.holidays) && echo "$$table" > calculation/holiday_table.py
 
 clean:
 	rm -rf .venv demo

@@ -1,13 +1,11 @@
-"""Trading days of a share's home market. Outside the years below, nothing is checked."""
+"""Trading days of a share's home market. Without a calendar, nothing is checked."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from functools import cache
 
+from calculation.holidays import FIRST_YEAR, LAST_YEAR, holidays
 from calculation.rules import rules_for
 from schemas.notice import Finding, Notice
-
-FIRST_YEAR, LAST_YEAR = 1998, 2060
 
 _BY_CURRENCY = {
     "SEK": "XSTO",
@@ -49,26 +47,10 @@ def home_market(notice: Notice) -> str | None:
     return market
 
 
-@cache
-def _sessions(mic: str) -> frozenset[date]:
-    import exchange_calendars
-
-    if mic not in exchange_calendars.get_calendar_names():
-        return frozenset()
-    try:
-        calendar = exchange_calendars.get_calendar(
-            mic, start=f"{FIRST_YEAR}-01-01", end=f"{LAST_YEAR}-12-31"
-        )
-    except ValueError:  # the library does not know this market for all those years
-        return frozenset()
-    return frozenset(calendar.sessions.date)
-
-
 def is_session(mic: str, day: date) -> bool | None:
     """None where the market or the year is not known."""
-    if not FIRST_YEAR <= day.year <= LAST_YEAR or not _sessions(mic):
-        return None
-    return day in _sessions(mic)
+    closed = holidays(mic) if FIRST_YEAR <= day.year <= LAST_YEAR else None
+    return None if closed is None else day.weekday() < 5 and day not in closed
 
 
 def _nearest_session(mic: str, day: date, step: int) -> date | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from calculation.formula import gives, missing, solve, terms_of
@@ -76,7 +77,7 @@ def _swaps(value: Decimal) -> set[Decimal]:
     digits = [index for index, character in enumerate(text) if character.isdigit()]
     return {
         Decimal(text[:a] + text[b] + text[a + 1 : b] + text[a] + text[b + 1 :])
-        for a, b in zip(digits, digits[1:], strict=False)  # noqa: RUF007
+        for a, b in pairwise(digits)
     } - {value}
 
 

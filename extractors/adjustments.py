@@ -70,7 +70,8 @@ class Dealer:
             fields.set("method", Found("ratio", factors[0].start, factors[0].end))
         if len(values := dict.fromkeys(each.value for each in factors)) > 1:
             message = f"The factor is given as {' and as '.join(map(fixed, values))}."
-            fields.doubt("conflicting_statements", message, "published_factor")
+            other = next(each for each in factors if each.value != fields.get("published_factor"))
+            fields.doubt("conflicting_statements", message, "published_factor", place=other.span)
 
     def _formula(self, fields: Fields, scope: Scope, meanings: dict[str, str]) -> None:
         found = self.mentions.formulas
@@ -99,7 +100,7 @@ class Dealer:
             severity: Severity
             severity = "info" if self.text.document.scanned else "error" if decides else "warning"
             message = f'The formula was not understood: "{self.text.quote(each.start, each.end)}".'
-            self.draft.doubt_at("formula_not_understood", message, Span(*each[1:]), severity)
+            fields.doubt("formula_not_understood", message, None, severity, each.span)
 
     def _terms_in_formula(self, fields: Fields, formula: Found[str], paid: str) -> None:
         literals = self.mentions.formulas.literals

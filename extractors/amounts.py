@@ -35,7 +35,7 @@ _SIGNS = sorted([*_NAMES, *_HUNDREDTHS, *map(str.lower, CURRENCIES - {"TRY"})], 
 CURRENCY = "(?:" + "|".join(sign.replace("$", r"\$") for sign in _SIGNS) + ")"
 
 _DIGITS = Pattern(r"[0-9]+(?:[.,'’][0-9]+)*")
-_SIGN_BEFORE = Before(rf"(?<!\p{{L}})({CURRENCY})\.? ?")
+_SIGN_BEFORE = Before(rf"(?<!\p{{L}})({CURRENCY})(?:\.? ?|\)?: |\) )")
 _SIGN_AFTER = Pattern(rf" ?({CURRENCY})(?!\p{{L}}|/\p{{L}}{{3}}\b)|(p)\b")
 _NEXT_NUMBER = Pattern(r" ?[0-9]")
 _TOTAL = Pattern(r" ?(?:millions?|billions?|mio|mrd|milj\w+|millionen|milliarden|bn|mn|m)\b")

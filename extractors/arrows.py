@@ -44,7 +44,8 @@ _VERSION = r"(?:version|vers\.|v) ?(?P<version>[0-9]{1,2})\b"
 _LEPO = r"(?P<lepo>lepos?)"
 _SIZE = r"(?:contracts? size|kontraktgröße)"
 _OLD = Before(
-    rf"(?:{_LEPO}:? )?(?:\b{_VERSION}(?: {_LEPO})?[ :]+(?:{_SIZE}[ :]+)?)?"
+    rf"(?:{_LEPO}:? )?(?:\b{_VERSION}{ARROW}(?:version )?(?P<next>[0-9]{{1,2}})[ :]+"
+    rf"|\b{_VERSION}(?: {_LEPO})?[ :]+(?:{_SIZE}[ :]+)?)?"
     rf"(?:(?<!\w)(?P<maturity>{codes.MATURITY})[ :]+)?(?:{CURRENCY} )?"
     rf"(?P<digits>{NUMBER})(?: \(?{_VERSION}\)?)?"
 )
@@ -61,14 +62,14 @@ def arrow_figures(text: Text) -> list[Found[Figure]]:
     if ">" not in text.rest:
         return []
     rungs = [_rung(match) for match in _RUNG.finditer(text.rest)]
-    text.take((each.start, each.end) for each in rungs)
+    text.take(each.span for each in rungs)
     headings = HEADINGS.findall(text.rest)
     starts = [heading.start() for _, heading in headings]
     pairs, taken = [], [(0, 0)]
     for arrow in _ARROW.finditer(text.rest):
         old = _OLD.ending(text.rest, arrow.start(), taken[-1][1])
         new = _NEW.match(text.rest, arrow.end())
-        if not (old and new):
+        if not (old and new) or text.rest.endswith("version ", 0, old.start("digits")):
             continue
         index = bisect_right(starts, old.start("digits")) - 1
         kind, heading = headings[index] if index >= 0 else (None, None)
@@ -97,7 +98,7 @@ def _rung(match: Match) -> Found[Figure]:
 def _pair(text: Text, old: Match, new: Match, kind: FigureKind | None) -> Found[Figure] | None:
     values = tabulated(old["digits"]), tabulated(new["digits"])
     trailing = None if new["version"] else _TRAILING_VERSION.match(text.rest, new.end())
-    versions = old["version"], (trailing or new)["version"]
+    versions = old["version"], old["next"] or (trailing or new)["version"]
     if old["maturity"]:
         kind = "settlement_price"
     elif (any(versions) and kind != "exercise_price") or old["lepo"]:

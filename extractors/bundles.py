@@ -1,5 +1,7 @@
 """Several notices in one file."""
 
+from itertools import pairwise
+
 from extractors.exchanges import exchanges
 from extractors.identify import after_mail_header
 from extractors.patterns import Before
@@ -19,7 +21,7 @@ def notices_in(document: Document) -> list[Span]:
         for match in exchange.heads.finditer(text)
     )
     starts = [after_mail_header(text)]
-    for (before, old), (at, key) in zip(heads, heads[1:], strict=False):  # noqa: RUF007
+    for (before, old), (at, key) in pairwise(heads):
         if (key is None or key != old) and at - before > _LETTERHEAD and before >= starts[0]:
             starts.append(_start(document, at, before))
     return [Span(*span) for span in zip(starts, [*starts[1:], len(text)], strict=True)]

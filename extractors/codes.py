@@ -35,7 +35,8 @@ _NOT_ADJUSTED = Phrases(
 _LABEL = Phrases(
     "options?", "futures?", "forwards?", "contracts?", "products?", "optionskontrakte?",
     "optionen", "produkte?", "kontrakte?",
-    then=r"(?:[ -](?:contracts?|kontrakte?|codes?|on|of|auf|the|stocks?|shares|aktien|dividends?"
+    then=r"(?: \((?:american|european|weekly|daily|cash|physical)[a-z ]{0,14}\)"
+    r"|[ -](?:contracts?|kontrakte?|codes?|on|of|auf|the|stocks?|shares|aktien|dividends?"
     r"|aktiendividenden)\b)*(?P<colon> ?:)? ",
 )  # fmt: skip
 _LIST = Pattern(rf"(?:(?P<code>{CODE})(?: ?[,/;&] ?| and | und )?)+")

@@ -30,8 +30,8 @@ _HEADINGS = (
 )
 _BARE = Pattern(rf"{_AGE} ")
 _CUE = Phrases(
-    "old ", "current ", "existing ", "original ", "previous ", "unadjusted ", "alter? ", "gammalt ",
-    "before ", "reference price", "adjusted (?:daily )?settlement", "new (?:lot|contract) ?size",
+    "old", "current", "existing", "original", "previous", "unadjusted", "alter? ", "gammalt ",
+    "before", "reference price", "adjusted (?:daily )?settlement", "new (?:lot|contract) ?size",
     "adjusted (?:lot|contract) ?size", "adjusted (?:exercise|strike)", "new (?:exercise|strike)",
 )  # fmt: skip
 _WORD = Pattern(r"[^ ]+")
@@ -56,16 +56,17 @@ class Tables(NamedTuple):
 
 
 def read_tables(text: Text) -> Tables:
-    tables, done = Tables([], [], []), 0
+    tables, done, taken = Tables([], [], []), 0, []
     for cue in _CUE.findall(text.rest):
         if cue.start() < done:
             continue
         # The row of headings may begin some columns before its cue.
         for word in _WORD.finditer(text.rest, max(done, cue.start() - _REACH), cue.start() + 1):
             if text.begins_line(word.start()) and (end := _table(text, word.start(), tables)):
+                taken.append((word.start(), end - 1 if text.rest[end - 1] == " " else end))
                 done = end
                 break
-    text.take((each.start, each.end) for each in tables.figures)
+    text.take(taken)
     return tables
 
 

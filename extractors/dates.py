@@ -31,6 +31,11 @@ _ISSUED = Phrases(
     "ausstellungs?datum",
     "datum",
 )
+_DATE = Phrases("date(?= ?:)")
+_PLACE = Pattern(r":? \p{L}+(?:[ /]\p{L}+){0,2},(?= §| den §)")
+_ENTITLEMENT = (
+    r"(?:[ -](?:the|an?|to|subscription|special|extra\w*|rights?|dividends?|entitlement|receive))+"
+)
 _EX_DATE = Phrases(
     r"ex[- ]?(?:\w+[- ])?(?:date|day)\b",
     r"ex[- ]?(?:tag|datum|dag)\w*",
@@ -40,7 +45,10 @@ _EX_DATE = Phrases(
     r"trade[sd]? ex\b(?:[- ]\w+){0,2}",
     r"goes ex\b",
     r"go ex\b",
-    "first (?:trading )?day (?:of trading )?(?:without|excluding) the (?:right|dividend)",
+    rf"first (?:trading )?day (?:of trading )?(?:without|excluding|ex){_ENTITLEMENT}",
+    rf"trade[sd]? (?:without|excluding){_ENTITLEMENT}",
+    r"handlas (?:exklusive|utan) (?:rätt till )?\w+",
+    r"första (?:handels)?dag (?:för handel )?(?:exklusive|utan) (?:rätt till )?\w+",
 )
 _CUM_DATE = Phrases(
     r"last cum[- ]?(?:\w+[- ])?(?:date|day)", r"letzter? cum-\w+", r"cum[- ](?:date|day)"
@@ -59,7 +67,9 @@ _LINK = Pattern(
     r"(?:[ :,=-]|\b(?:is|was|will|shall|be|has|been|now|on|as|at|of|to|for|from|the|set|fixed|falls"
     r"|scheduled|expected|planned|currently|presumably|preliminar\w+|confirmed|today|tomorrow"
     r"|i\.e\."
-    r"|moved|postponed|changed|ist|der|am|voraussichtlich|är|blir|den|planerad|till|after|efter"
+    r"|therefore|thus|probably|anticipated|estimated|effective|starting|wird|wurde|auf|från|och|med"
+    r"|fastställd|satt|infaller|beräknas|vara|bli|moved|postponed|changed|ist|der|am"
+    r"|voraussichtlich|är|blir|den|planerad|till|after|efter"
     r"|kl\.?"
     r"|ces?t|(?:mon|tues|wednes|thurs|fri)day|\w+tag|\w+dagen)\b|\(ces?t\)"
     r"|(?P<time>[0-2]?[0-9][.:][0-5][0-9](?: \(?ces?t\b\)?)?))*"
@@ -139,8 +149,13 @@ class Dates:
 
     def issued(self) -> Found[date] | None:
         text = self.text
-        for label, found in self.labelled(_ISSUED):
-            if text.begins_line(label.start()) and text.flat[label.start()].isupper():
+        labels = _ISSUED.findall(text.rest)
+        if "situation:" not in text.low:  # there, "Date" is the day of the event
+            labels += _DATE.findall(text.rest, 0, _HEAD)
+        for label in labels:
+            place = _PLACE.match(text.rest, label.end())
+            found = self.after((place or label).end())
+            if found and text.begins_line(label.start()) and text.flat[label.start()].isupper():
                 return found
         for found in self.all:
             line = text.line(found.start)
@@ -177,9 +192,9 @@ def read_dates(draft: Draft, dates: Dates) -> None:
     draft.set("issued", dates.issued())
     if ex_dates := dates.ex_dates():
         draft.set("ex_date", ex_dates[0])
-        if others := sorted({str(each.value) for each in ex_dates} - {str(ex_dates[0].value)}):
-            message = f"The ex-date is given as {ex_dates[0].value} and as {', '.join(others)}."
-            draft.doubt("conflicting_statements", message, "ex_date")
+        for other in [each for each in ex_dates if each.value != ex_dates[0].value][:1]:
+            message = f"The ex-date is given as {ex_dates[0].value} and as {other.value}."
+            draft.doubt("conflicting_statements", message, "ex_date", place=other.span)
         if ex_dates[0].start in dates.either_order:
             message = f"The ex-date was read day first, as {ex_dates[0].value}."
             draft.doubt("ambiguous_reading", message, "ex_date", "info")
@@ -191,4 +206,4 @@ def read_dates(draft: Draft, dates: Dates) -> None:
         if link and link["time"]:
             draft.set("recalculation_time", text.cased(*link.span("time")))
     for span in dates.impossible:
-        draft.doubt("invalid_field", f"There is no such date as {text.flat[slice(*span)]}.")
+        draft.doubt("invalid_field", f"There is no such date as {text.quote(*span)}.", place=span)

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from extractors import names
-from extractors.patterns import Lexicon, Match, Phrases
+from extractors.patterns import Before, Lexicon, Match, Phrases
 from extractors.text import Found, Span, Text
 from schemas.notice import EventKind, Method, Stage
 
@@ -55,7 +55,8 @@ _KINDS: Lexicon[EventKind | Vague] = Lexicon(
             r"bonus (?:issue|shares?)",
             r"stock dividend",
             r"scrip issue",
-            r"free shares",
+            r"free shares?",
+            r"share dividend",
             r"capitali[sz]ation issue",
             r"capital increase (?:from|out of) (?:\w+ )?(?:reserves|funds)",
             r"kapitalerhöhung aus gesellschaftsmitteln",
@@ -68,6 +69,7 @@ _KINDS: Lexicon[EventKind | Vague] = Lexicon(
             r"de-?merger",
             r"share distribution",
             r"distribution (?:of|in) (?:[\w().'’%-]+ ){0,4}?(?:shares?|kind)\b",
+            r"distribut(?:es?|ed|ing) (?:\w+ ){0,4}?shares (?:in|of)",
             r"dividend in (?:kind|specie)",
             "abspaltung",
             r"utdelning av (?:\w+ )?aktier",
@@ -115,7 +117,7 @@ _KINDS: Lexicon[EventKind | Vague] = Lexicon(
             "namensänderung",
             "namn(?:byte|ändring)",
         ),
-        "distribution": (r"extra(?:ordinary)? distribution", "special distribution"),
+        "distribution": ("extra(?:ordinary)? distribution", "special distribution", "distribution"),
         "capital_increase": ("capital increase", "kapitalerhöhung", "new (?:share )?issue"),
         "dividend": ("dividend", "utdelning"),
     }
@@ -144,6 +146,8 @@ _VAGUE: dict[str, EventKind] = {
 _VOLUNTARY = Phrases(
     r"may redeem", r"redemption (?:offer|rights?)", "voluntary redemption", "inlösenrätt"
 )
+
+_DENIED = Before(r"\b(?:not|no|keine?|ingen) (?:(?:be|been|\w+ed|as|to|an?|constitute) ){0,4}")
 
 _METHOD_LABEL = Phrases("method", "adjustment method", then="(?= ?:)")
 _NAMED: Lexicon[Method] = Lexicon(
@@ -175,7 +179,8 @@ _DESCRIBED: Lexicon[Method] = Lexicon(
         "none": (
             r"no (?:contract )?adjustments?\b(?! (?:of|for|to) (?:\w+ )?futures)",
             "no re-?calculation",
-            r"will not (?:be adjusted|adjust|carry out)",
+            r"will (?:\w+ )?not (?:be adjusted|adjust|carry out|re-?calculate)",
+            "does not (?:lead to|result in|require|cause) an? adjustment",
             "keine anpassung",
             "ingen (?:justering|omräkning)",
         ),
@@ -200,7 +205,7 @@ _MADE = Phrases(
     r"markets,? ha(?:s|ve) (?!decided|resolved|been informed|received|announced)",
     r"adjustments? (?:ha(?:s|ve) been|was|were) (?:made|carried out)",
     r"contracts (?:have been|were) (?:adjusted|settled|re-?calculated)",
-    r"har (?:\w+ )?(?:genomfört|justerat|räknat om|omräknat)",
+    r"har (?:\w+ ){0,2}?(?:genomfört|justerat|räknat om|omräknat|avräknat|tidigarelagt|ändrat)",
 )
 
 
@@ -214,13 +219,14 @@ def read_event(text: Text, title: Span | None, in_shares: bool) -> Found[EventKi
     `in_shares` tells that a share ratio is stated and no cash: such a distribution is a spin-off.
     """
     named = kinds_named(text, text.whole)
+    named = [each for each in named if not _DENIED.ending(text.low, each[1].start())]
     if voluntary := _VOLUNTARY.search(text.low):
         return Found("other", *voluntary.span())
     titled = [each for each in named if title and title.holds(each[1].start())]
     sure = [each for each in named if each[0] in _ORDER]
     chosen = [each for each in titled if each in sure]
     vague = next((each for each in titled + named if each not in sure), None)
-    if vague in titled and vague and [kind for kind, _ in chosen] == ["identifier_change"]:
+    if vague and vague in titled and [kind for kind, _ in chosen] == ["identifier_change"]:
         chosen = []
         sure = [each for each in sure if each[0] != "identifier_change"]
     if vague and vague[0] == "distribution":
@@ -244,7 +250,7 @@ def read_method(
     text: Text, title: Span | None, event: Found[EventKind] | None
 ) -> Found[Method] | None:
     label = names.labelled(text, _METHOD_LABEL)
-    for span in filter(None, (label and Span(label.start, label.end), title)):
+    for span in filter(None, (label and label.span, title)):
         for method, match in _NAMED.findall(text.low, *span) + _DESCRIBED.findall(text.low, *span):
             if method == "none" or span != title:
                 return Found(method, *match.span())

@@ -1,6 +1,7 @@
 """What an exchange's extractor says for itself. The shared readers do the rest."""
 
 from abc import ABC, abstractmethod
+from itertools import pairwise
 
 from extractors import codes, names
 from extractors.dates import Dates
@@ -34,7 +35,9 @@ class Exchange(ABC):
 
     def products(self, text: Text, mentions: Mentions) -> list[Found[str]]:
         listed = codes.labelled(text) or [c for each in codes.bracketed(text) for c in each.value]
-        return without(listed + mentions.products, codes.not_adjusted(text))
+        listed += mentions.products
+        adjusted = without(listed, codes.not_adjusted(text))
+        return adjusted if adjusted or mentions.formulas.factors else listed
 
     def finish(self, draft: Draft) -> None:  # noqa: B027
         """Anything that follows from this exchange's habits, once all else is read."""
@@ -54,7 +57,7 @@ def blocks(text: Text, mentions: Mentions) -> list[Scope]:
     if len({each.value.amount.value for each in prices}) < 2:
         return []
     pairs = [sorted((a.start, b.start)) for a, b in zip(prices, factors, strict=True)]
-    if any(before[1] > after[0] for before, after in zip(pairs, pairs[1:], strict=False)):  # noqa: RUF007
+    if any(before[1] > after[0] for before, after in pairwise(pairs)):
         return []
     starts = [text.line(first).start for first, _ in pairs]
     scopes = [

@@ -68,8 +68,8 @@ _HEAD = Phrases(
     "anpassungsfaktor",
     "justeringsfaktorn?",
     "omräkningsfaktorn?",
-    "a(?= ?=)",
-    "r(?= ?=)",
+    "a(?= ?=|:? [0-9]{1,3}[.,][0-9]{5})",
+    "r(?= ?=|:? [0-9]{1,3}[.,][0-9]{5})",
     then=r"(?![\w-])(?: ?\((?:a|r|r-fa[ck]tor)\)| [ar]\b(?= ?[=:]| is| of| [0-9]))?",
 )
 _OTHER_RATIO = Before(

@@ -38,22 +38,38 @@ _FOREIGN_EVENTS = Phrases(
     "dividend", "raggruppamento", "frazionamento", "aumento di capitale", "ampliación", "scission",
     "augmentation de capital", "regroupement", "corporate action(?! adjust)",
 )  # fmt: skip
+TEST = "a test run, not a real adjustment"
 _LOOKALIKES = Lexicon(
     {
-        "a test run, not a real adjustment": (
+        TEST: (
             r"eqd test",
             r"test (?:system|environment|run)",
             r"external test",
             r"simulation",
             r"member test",
         ),
-        "an index notice": (r"index: ", "index group", "index client", "divisor", "index weight"),
-        "a notice on warrants or certificates": ("warrant", "certificates"),
+        "an index notice": (
+            "index: ",
+            "index (?:group|client|announcement|notice|weight)",
+            "divisor",
+            "stoxx ltd",
+        ),
+        "a notice on warrants or certificates": (
+            "warrants? (?:issued by|(?:and|&) certificates|terms)",
+            "warrantt",
+            "turbo ",
+            "covered warrant",
+            "mini[ -]futures",
+            "certificates issued",
+            "re-?calculation of (?:\\w+ )?warrants",
+            "adjustment of (?:\\w+ )?warrants",
+        ),
         "a notice on rules, products or systems": (
             r"it - ",
             r"changes? (?:to|of|in) (?:the )?(?:\w+ ){0,3}(?:rules|policy|specifications"
             r"|procedure)",
             r"amendments? (?:to|of)",
+            r"update (?:of|to) (?:the )?(?:\w+ ){0,3}(?:rules|policy|specifications)",
             r"rule changes?",
             r"introduction of",
             r"new listing",

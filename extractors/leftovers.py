@@ -7,6 +7,7 @@ from extractors.arrows import ARROW
 from extractors.draft import Draft
 from extractors.mentions import Mentions
 from extractors.patterns import Before, Pattern, Phrases
+from extractors.sizes import USUAL_SIZES
 from extractors.text import Found, Span, Text
 from schemas.document import UNREAD_GLYPH
 
@@ -24,6 +25,8 @@ _HARMLESS_BEFORE = Before(
 )
 _AT = Before(r"\b(?:after|at|before|until|by|efter|um|ab) ")
 _CONTACT = Phrases("tel", "fax", "phone", "box")
+_SHARES = Phrases("shares", "underlying shares", "aktie[nr]")
+_COUNT = Before(r"(?<![\d.,] ?|\w)([1-9][0-9]{1,3}) ")
 _MOST = 5
 
 
@@ -38,18 +41,19 @@ def audit(draft: Draft, mentions: Mentions, used: list[Span]) -> None:
         loose += [
             Found(each.value.amount, each.start, each.end)
             for each in mentions.payments
-            if each.value.role in ("dividend", "unnamed", "price") and each[1:] not in used
+            if each.value.role in ("dividend", "unnamed", "price") and each.span not in used
         ]
-        spans += [Span(*each[1:]) for each in loose if each.value.value not in known]
+        spans += [each.span for each in loose if each.value.value not in known]
         spans += mentions.sizes.unread + _rows(text)
+        spans += [m for m in _shares(text) if Decimal(text.rest[slice(*m)]) not in known]
         first = {each.places.get("/formula") for each in draft.adjustments}
         for formula in mentions.formulas.formulas:  # a second one, with the numbers put in
-            if formula[1:] not in first:
-                span = Span(*formula[1:])
+            if formula.span not in first:
+                span = formula.span
                 literals = [each for each in mentions.formulas.literals if span.holds(each.start)]
-                spans += [Span(*each[1:]) for each in literals if each.value not in known]
+                spans += [each.span for each in literals if each.value not in known]
     elif by_ratio:
-        spans += [Span(*each[1:]) for each in loose if _FACTOR_LIKE.fullmatch(text.rest, *each[1:])]
+        spans += [each.span for each in loose if _FACTOR_LIKE.fullmatch(text.rest, *each.span)]
     if UNREAD_GLYPH in text.rest:
         spans += [Span(*match.span()) for match in _DAMAGED.finditer(text.rest)]
     _report(draft, spans)
@@ -96,14 +100,22 @@ def _rows(text: Text) -> list[Span]:
     ]
 
 
+def _shares(text: Text) -> list[Span]:
+    """Numbers of shares that look like an adjusted size."""
+    found = (_COUNT.ending(text.rest, word.start()) for word in _SHARES.findall(text.rest))
+    return [Span(*count.span(1)) for count in found if count and int(count[1]) not in USUAL_SIZES]
+
+
 def _report(draft: Draft, spans: list[Span]) -> None:
     text = draft.text
     by_line = {text.line(span.start): span for span in sorted(spans, reverse=True)}
     for count, (line, span) in enumerate(sorted(by_line.items())):
-        around = Span(max(line.start, span.start - 50), min(line.end, span.end + 30))
+        start = max(line.start, text.flat.rfind(" ", 0, max(span.start - 50, 0)) + 1)
+        end = text.flat.find(" ", span.end + 30, line.end)
+        around = Span(start, line.end if end < 0 else end)
         message = f'A number here was not understood: "{text.quote(*around)}".'
         if count == _MOST:
             message = f"{len(by_line) - _MOST} more lines have numbers that were not understood."
-        draft.doubt_at("not_understood", message, span)
+        draft.doubt("not_understood", message, place=span)
         if count == _MOST:
             return

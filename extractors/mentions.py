@@ -38,7 +38,7 @@ class Mentions:
         self.prices = prices(text)
         skipped = _about_other_securities(text)
         self.payments = payments(text, skipped)
-        text.take((each.start, each.end) for each in self.payments)
+        text.take(each.span for each in self.payments)
         self.ratios = ratios(text, skipped)
 
 

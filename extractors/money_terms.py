@@ -9,8 +9,8 @@ from extractors.patterns import Pattern, Phrases
 from extractors.payments import Payment
 from extractors.text import Found, Span, Text
 from schemas.base import fixed
-from schemas.notice import EventKind, Term
-from schemas.validation import MONEY_TERMS
+from schemas.notice import EventKind, Severity, Term
+from schemas.validation import CURRENCIES, MONEY_TERMS
 from schemas.words import TERMS
 
 _MAIN_TERM: dict[EventKind | None, Term] = {
@@ -40,12 +40,14 @@ _PAIR = Pattern(r"\b(?P<base>[A-Z]{3}) ?/ ?[A-Z]{3}\b")
 
 def exchange_rate(text: Text) -> tuple[Found[Decimal], str | None] | None:
     """The rate, and the currency of which it prices one unit."""
-    for label in _RATES.findall(text.rest):
-        sentence = text.sentence(label.start())
-        match = _RATE.search(text.flat, label.end(), min(sentence.end, label.end() + 70))
+    labels = [label.end() for label in _RATES.findall(text.rest)]
+    pairs = (m for m in _PAIR.finditer(text.flat) if {m["base"], m[0][-3:]} <= CURRENCIES)
+    for start in labels + [pair.start() for pair in pairs]:
+        sentence = text.sentence(start)
+        match = _RATE.search(text.flat, start, min(sentence.end, start + 70))
         if match and text.rest[match.start("rate")].isdigit() and (rate := number(match["rate"])):
             pair = match if match["base"] else _PAIR.search(text.flat, *sentence)
-            text.take([(label.end(), match.end())])
+            text.take([(start, match.end())])
             return Found(rate, *match.span("rate")), pair["base"] if pair else None
     return None
 
@@ -65,7 +67,7 @@ class MoneyTerms:
         payments = scope.all(mentions.payments)
         stated = self._by_term(payments)
         for price in scope.all(mentions.prices):
-            stated.setdefault(price.value.term, []).append(Found(price.value.amount, *price[1:]))
+            stated.setdefault(price.value.term, []).append(Found(price.value.amount, *price.span))
         self._currency(stated, payments)
         for term, amounts in stated.items():
             self._term(term, amounts)
@@ -75,7 +77,7 @@ class MoneyTerms:
     def _by_term(self, payments: list[Found[Payment]]) -> dict[Term, list[Found[Amount]]]:
         roles: dict[str, list[Found[Amount]]] = {}
         for each in payments:
-            roles.setdefault(each.value.role, []).append(Found(each.value.amount, *each[1:]))
+            roles.setdefault(each.value.role, []).append(Found(each.value.amount, *each.span))
         main = _MAIN_TERM.get(self.event)
         if self.event == "other":  # whatever it pays is not paid on each share
             return {}
@@ -100,7 +102,7 @@ class MoneyTerms:
         """The price's, else that of the terms."""
         priced = stated.get("cum_price", []) + stated.get("ex_price", [])
         terms = [each for amounts in stated.values() for each in amounts]
-        rest = [Found(each.value.amount, *each[1:]) for each in payments]
+        rest = [Found(each.value.amount, *each.span) for each in payments]
         for each in (*priced, *self.scope.own(terms), *terms, *rest):
             if each.value.currency:
                 self.fields.set("currency", Found(each.value.currency, each.start, each.end))
@@ -110,7 +112,7 @@ class MoneyTerms:
                 return
 
     def _term(self, term: Term, amounts: list[Found[Amount]]) -> None:
-        self.used += [Span(each.start, each.end) for each in amounts]
+        self.used += [each.span for each in amounts]
         currency = self.fields.get("currency")
         local = [
             Found(value, each.start, each.end)
@@ -119,7 +121,7 @@ class MoneyTerms:
         ]
         if not local:
             money = {"amount": amounts[0].value.value, "currency": amounts[0].value.currency}
-            self.fields.put("foreign_terms", term, Found(money, *amounts[0][1:]))
+            self.fields.put("foreign_terms", term, Found(money, *amounts[0].span))
             return
         own = self.scope.own(local)
         chosen = (own or local)[0]
@@ -151,7 +153,8 @@ class MoneyTerms:
                 return
         message = f"The {name} is given as {fixed(chosen.value)} and as {values}."
         matters = self.fields.get("method") in ("ratio", None)
-        self.fields.doubt("conflicting_statements", message, at, "error" if matters else "warning")
+        severity: Severity = "error" if matters else "warning"
+        self.fields.doubt("conflicting_statements", message, at, severity, others[0].span)
 
 
 def _in_currency(amount: Amount, currency: str | None) -> Decimal | None:

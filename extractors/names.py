@@ -1,13 +1,13 @@
 """Labelled rows, and names of companies."""
 
 from extractors.patterns import Pattern, Phrases
-from extractors.text import Found, Span, Text
+from extractors.text import PARAGRAPH, TAKEN, Found, Span, Text
 
 _FORM = (
     r"(?:AB(?: \(publ\))?|AG|ASA|A/S|Abp|Oyj|Oy|SE|S\.?A\.?|N\.?V\.?|S\.?p\.?A\.?|SPA|[Pp][Ll][Cc]"
     r"|Ltd\.?|Limited|Inc\.?|Corp\.?|Corporation|KGaA|GmbH|SCA|hf\.?)(?![\w/])"
 )
-_PART = r"(?:[\p{Lu}\d][\w.&'’/-]*+|[a-z]+[A-Z]\w*)"
+_PART = r"(?:[\p{Lu}\d][\w.&+'’/-]*+|[a-z]+[A-Z]\w*)"
 NAME = rf"{_PART}(?: (?:(?:of|de|du|des|la|van|von|der|di|[&-]) ){{0,2}}{_PART}){{0,7}}"
 
 _LEGAL = Pattern(rf"(?<![\w.-])(?:{_PART} (?:(?:of|de|[&-]) )?){{1,5}}?{_FORM}")
@@ -67,7 +67,10 @@ def subject(text: Text, sentence: Span) -> Found[str] | None:
 
 def legal_name(text: Text, span: Span) -> Found[str] | None:
     for match in _LEGAL.finditer(text.flat, *span):
-        start = max(match.start(), text.line(match.start()).start)
+        start = max(match.start(), text.rest.rfind(TAKEN, *match.span()) + 1)  # after a date
+        line = text.line(match.end() - 1).start
+        if line > start and (text.flat[start:line].isupper() or text.lines[line - 1] == PARAGRAPH):
+            start = line  # under a heading
         opening = _OPENING.match(text.flat, start)
         name = text.cased(opening.end() if opening else start, match.end())
         if " " in name.value and not _NO_COMPANY.search(name.value):

@@ -125,7 +125,7 @@ def payments(text: Text, skipped: list[Span]) -> list[Found[Payment]]:
                 role = "other" if role not in _DIVIDENDS else f"total_{role}"
             if role:
                 remaining = bool(_REMAINING.match(text.rest, amount.end))
-                found.append(Found(Payment(role, amount.value, remaining), *amount[1:]))
+                found.append(Found(Payment(role, amount.value, remaining), *amount.span))
     return found
 
 

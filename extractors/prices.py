@@ -54,7 +54,7 @@ def prices(text: Text) -> list[Found[Price]]:
             on_ex_date = _ON_THE_EX_DATE.search(text.rest[label.end() : amount.start])
             price = Price("ex_price" if on_ex_date else term, amount.value)
             found.append(Found(price, amount.start, amount.end))
-    text.take((each.start, each.end) for each in found)
+    text.take(each.span for each in found)
     return found
 
 

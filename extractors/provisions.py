@@ -108,7 +108,7 @@ def limits(text: Text) -> list[Found[dict[str, Any]]]:
         if (value := number(match["value"])) is not None:
             limit = {"kind": kind, "contracts": match["contracts"], "value": value}
             found.append(Found({**limit, "changed": changed}, match.start(), match.end()))
-    text.take((each.start, each.end) for each in found)
+    text.take(each.span for each in found)
     return found
 
 
@@ -118,7 +118,7 @@ def rule_references(text: Text) -> list[Found[str]]:
         for label in _RULES.findall(text.low)
         for rule in _RULE.finditer(text.rest, label.end(), label.end() + 260)
     ]
-    text.take((each.start, each.end) for each in found)
+    text.take(each.span for each in found)
     return found
 
 
@@ -131,7 +131,7 @@ def basket(text: Text) -> list[Found[Component]]:
                 Found(Component(name=part["name"], quantity=part["quantity"]), *part.span())
             )
             at = part.end()
-    text.take((each.start, each.end) for each in found)
+    text.take(each.span for each in found)
     return found
 
 

@@ -1,6 +1,7 @@
 """Share ratios: "two (2) new shares for every five held", "1-for-5", "16:17", or two table rows."""
 
 from decimal import Decimal
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from extractors.amounts import NUMBER, number
@@ -150,11 +151,13 @@ def _in_words(text: Text, sentence: Span) -> Found[Ratio] | None:
         for tag in _HOLDINGS.tags(text.rest, sentence)
         if (holding := _holding(text, Span(tag.start, tag.end), tag.label == "shares"))
     ]
-    if len(holdings) > 2:  # "one right for each share, and five rights give two new shares"
+    if len(holdings) > 2 and any(each.rights for each in holdings[:2]):
+        # "One right for each share, and five rights give two new shares". With more rights for a
+        # share than one, only a ratio of shares that the sentence ends with will do.
         single = all(each.shares.value == 1 for each in holdings[:2])
-        if any(each.rights for each in holdings[:2]):
-            holdings = holdings[2:] if single else []
-    for first, second in zip(holdings, holdings[1:], strict=False):  # noqa: RUF007
+        summed_up = holdings[-2].new and holdings[-1].old and not holdings[-1].rights
+        holdings = holdings[-2:] if summed_up else holdings[2:] if single else []
+    for first, second in pairwise(holdings):
         if (first.rights and not second.new) or (second.rights and not first.new):
             continue
         if second.old and not first.old:

@@ -19,6 +19,8 @@ from schemas.document import Document
 from schemas.notice import Notice
 from schemas.record import Outcome
 
+_HEADLINE = 160  # characters that say what a text is, where it has no title
+
 
 class Refusal(NamedTuple):
     outcome: Outcome
@@ -38,7 +40,7 @@ def _extract(text: Text) -> Notice | Refusal:
     if isinstance(exchange, Exchange):
         draft = _read(text, exchange)
         return _refusal(draft) or draft.notice()
-    what = identify.lookalike(text, 300) if exchange is None else None
+    what = identify.lookalike(text, _HEADLINE) if exchange is None else None
     if what or not identify.names_an_event(text):
         return Refusal("not_a_notice", f"it is {what}" if what else "it names no corporate action")
     whose = f"it is from {exchange}" if exchange else "its exchange could not be told"
@@ -65,7 +67,7 @@ def _read(text: Text, exchange: Exchange) -> Draft:
     dealer = Dealer(draft, mentions, exchange.scopes(draft, mentions))
     dealer.deal(events.read_method(text, title, event))
     for adjustment in draft.adjustments:
-        if rate and adjustment.get("foreign_terms"):
+        if rate:
             adjustment.set("exchange_rate", rate[0])
             adjustment.values["exchange_rate_base"] = rate[1]
     _mend_direction(draft)
@@ -92,8 +94,9 @@ def _refusal(draft: Draft) -> Refusal | None:
     fixed = any(each.get("published_factor") or each.get("figures") for each in adjustments)
     products = any(each.get("products") for each in adjustments)
     terms = any(each.get("terms") for each in adjustments)
-    what = identify.lookalike(text, title.end if title else text.line(0).end)
-    if what and ("test" in what or not (fixed or (products and terms))):
+    figures = any(each.get("figures") for each in adjustments)
+    what = identify.lookalike(text, title.end if title else _HEADLINE)
+    if what and (what == identify.TEST or not (figures or (products and (terms or fixed)))):
         return Refusal("not_a_notice", f"it is {what}")
     event = draft.get("event") is not None
     if fixed or (event and (products or (draft.get("company") and not identify.lookalike(text)))):

@@ -20,6 +20,7 @@ _REVOKED = Phrases(
     r"adjustments? (?:[\w-]+ ){0,8}?(?:is|are|be|been|was) (?:\w+ )?(?:cancell?ed|withdrawn"
     r"|reversed)",
     r"reversal of the (?:adjustment|re-?calculation)",
+    r"is (?:therefore )?(?:null and )?void",
     "widerruf",
     "rückgängig",
     "återkalla",
@@ -38,7 +39,7 @@ def read_references(draft: Draft, dates: Dates, title: Span | None, numbers: Pat
     ]
     draft.include("references", cited)
     text.take(match.span() for match in numbers.finditer(text.flat) if match[0] == own)
-    text.take((each.start, each.end) for each in cited)
+    text.take(each.span for each in cited)
     for word in _CORRECTS.findall(text.low):
         titled = title is not None and title.holds(word.start())
         named = within(cited, Span(word.end(), min(word.end() + 60, text.sentence(word.end()).end)))

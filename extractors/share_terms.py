@@ -53,7 +53,9 @@ class ShareTerms:
                 )
                 matters = self.fields.get("method") in ("ratio", None)
                 severity: Severity = "error" if matters else "warning"
-                self.fields.doubt("conflicting_statements", message, f"terms/{names[1]}", severity)
+                self.fields.doubt(
+                    "conflicting_statements", message, f"terms/{names[1]}", severity, other.span
+                )
         if first.value.form == "colon" and not self._order_is_said(first):
             message = (
                 f'"{self.text.flat[first.start : first.end]}" does not say which number is which. '

@@ -38,12 +38,14 @@ _VERSION = Before(r"version(?: number|snummer)?(?: of)? ")
 _NOT_A_SIZE = Pattern(r" ?(?:decimal|dezimal|places|%|per ?cent|times|contracts|[/:][0-9])")
 _NUMBERED = Pattern(r"(?<=[\n\r])[0-9]{1,2}\.\s[A-Z]")  # the next paragraph
 _BY = Before(r"\b(?:by|durch|med|[*/]) (?:the )?")
+_OPERATOR = Pattern(r" ?[*/] ?[0-9§]| / (?:the )?(?:ratio|r|a)\b")
+_MONTH = Before(r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6} ")
 _NEXT_ROW = Pattern(r"[\n\r](?!(?i:lepo|version|current)\b|[A-Z0-9/]{2,}\b|[\p{Ll}\d(])")
 _EARLIER = Phrases(
     "before", "previously (?:re|adj)", "already", "earlier", "tidigare", "redan", "once"
 )
 _FOR = Pattern(r"(?: shares)?(?: per contract)? (?:for|in|för|i) ")
-_USUAL = (1, 10, 100, 500, 1000, 10000)
+USUAL_SIZES = (1, 10, 100, 500, 1000, 10000)
 
 _MORE_CONTRACTS = Phrases(
     r"number of (?:open )?(?:contracts|lots)",
@@ -128,10 +130,11 @@ class _Reader:
         lead = _LEADS.search(words)
         named = codes.codes(text, *gap)
         row = version is not None or (named and named[-1].end >= gap.end - 2)
-        if value is None or _BY.ending(text.rest, match.start()):
+        operand = _BY.ending(text.rest, match.start()) or _OPERATOR.match(text.rest, match.end())
+        if value is None or operand:
             return
         if not (lead or row) or TAKEN in words[-3:]:
-            if role != "standard" and value > 9:
+            if role != "standard" and value > 9 and not _MONTH.ending(text.rest, match.start()):
                 self.sizes.unread.append(Span(*match.span()))
             return
         self.taken.append(match.span())
@@ -148,7 +151,9 @@ class _Reader:
 
     def _states_old(self, value: Decimal, words: str) -> bool:
         """ "A lot size of 100" is the size as it stands; "remains 100" is the result."""
-        return value in _USUAL and not any(word in words for word in ("remain", "stay", " at "))
+        return value in USUAL_SIZES and not any(
+            word in words for word in ("remain", "stay", " at ")
+        )
 
     def _old(self, value: Decimal, match: Match, words: str) -> None:
         last = self.sizes.figures[-1] if self.sizes.figures else None
@@ -190,7 +195,7 @@ class _Reader:
             value = number(match[0], text.low) if match and match.end() == unit.start() else None
             if match and value is not None:
                 self.taken.append(match.span())
-                if value not in _USUAL:
+                if value not in USUAL_SIZES:
                     figure = {"kind": "contract_size", "new": value}
                     self.sizes.figures.append(Found(figure, *match.span()))
 

@@ -28,6 +28,10 @@ class Found(NamedTuple, Generic[T]):
     start: int
     end: int
 
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)
+
 
 def group(match: Match, name: str | int = 0) -> Found[str]:
     return Found(match[name], *match.span(name))
@@ -42,6 +46,7 @@ _BREAK = Pattern(r"[.!?][ \t\n]|[\r\n]|•")
 _ABBREVIATION = Before(
     r"\b(?:\p{L}|[A-Z]\.\p{L}|Nos?|Nr|Inc|Ltd|Corp|Co|[Aa]rt|Tel|bzw|ca|approx|resp|incl|excl|vs)"
 )
+_SHORT_NAME = Before(r"\b[A-Z][a-z]{1,3}")
 _ROW = Pattern(r"[^\n\r\t.]{1,60}\t|[A-Z][\w /&-]{1,30}:\s|- [A-Z]")
 _VALUE = Pattern(r"[\p{Ll}\d]|[A-Z]{3} \d|[€£$]")
 
@@ -136,7 +141,10 @@ class Text:
         if lines[end : end + 1].islower():
             return False
         day = lines[start - 1 : start].isdigit() and self.rest[start] == TAKEN
-        return not day and not _ABBREVIATION.ending(lines, start)
+        if day or _ABBREVIATION.ending(lines, start):
+            return False
+        short = _SHORT_NAME.ending(lines, start)  # "Chr. Hansen", if it comes again
+        return not short or self.flat.count(self.flat[short.start() : end + 4]) < 2
 
     def sentence(self, position: int) -> Span:
         """The sentence, list item or table row around this offset."""

@@ -170,8 +170,8 @@ def _sections(text: Text, mentions: Mentions, underlyings: list[Scope]) -> list[
         scope.heading = heading
         gross = text.low.find("gross return", *heading)
         alone = gross >= 0 and not _REGULAR.search(text.low, *heading)
-        factored = scope.own(mentions.formulas.formulas) or scope.own(mentions.formulas.factors)
-        if alone and not factored:
+        factors = scope.own(mentions.formulas.factors)
+        if alone and not factors and not scope.own(mentions.formulas.formulas):
             scope.method = Found("reduction", gross, gross + len("gross return"))
         twin = next((each for each in scopes if _same_adjustment(each, scope, mentions)), None)
         if twin:
