@@ -1,0 +1,114 @@
+"""Runs the benchmarks and prints their figures as Markdown. It needs Linux and the benchmarks extra.
+
+The exit status is 1 if a verdict was wrong or a part failed. A slow figure is only printed.
+"""
+
+import argparse
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import archive, corpus, single
+from benchmarks.timing import ROOT
+
+Options = argparse.Namespace
+
+PARTS: dict[str, tuple[str, Callable[[Options], bool]]] = {
+    "corpus": ("only write the PDFs into the cache", lambda o: _write_corpora(o)),
+    "start-up": ("--help, and check of one PDF", lambda o: single.start_up(o.repeats)),
+    "compare": (
+        "ingest against pdfplumber, invoice2data and PDFium, on one core",
+        lambda o: archive.side_by_side(o.cache, o.count),
+    ),
+    "shared": (
+        "the same on ../shared/pdf, where it is present",
+        lambda o: archive.other_producers(o.cache, o.copies),
+    ),
+    "workers": ("two workers against one", lambda o: archive.workers(o.cache, o.sizes[0])),
+    "growth": (
+        "time and memory as the archive grows, and the second run",
+        lambda o: archive.growth(o.cache, o.sizes),
+    ),
+    "length": ("a notice ten times as long", lambda o: single.length(o.repeats * 3)),
+    "watch": ("from a finished file to the store", lambda o: _script("watch_latency", o)),
+    "report": ("a report on a large store", lambda o: _script("report_size", o)),
+    "desk": ("the review pages on a large store", lambda o: _script("desk_latency", o)),
+}
+FULL = {"count": 1000, "sizes": [2000, 20000], "copies": 20, "repeats": 7}
+SMALL = {"count": 60, "sizes": [60, 200], "copies": 1, "repeats": 2}
+
+
+def main() -> int:
+    options = _options()
+    options.cache.mkdir(parents=True, exist_ok=True)
+    print(_machine(), end="\n\n", flush=True)
+    failed = []
+    for name in options.parts or PARTS:
+        start = time.perf_counter()
+        try:
+            good = PARTS[name][1](options)
+        except SystemExit as error:  # a command failed; the other parts still count
+            print(error, file=sys.stderr)
+            good = False
+        failed += [] if good else [name]
+        print(f"{name} took {time.perf_counter() - start:.0f} s", file=sys.stderr)
+    if failed:
+        print(f"Wrong verdicts or a failure in: {', '.join(failed)}", file=sys.stderr)
+    return int(bool(failed))
+
+
+def _options() -> Options:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=__doc__,
+        epilog="parts:\n" + "\n".join(f"  {name:10}{text}" for name, (text, _) in PARTS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    cache = Path(tempfile.gettempdir(), "exfactor-benchmarks")
+    parser.add_argument("parts", nargs="*", metavar="PART", help="default: all")
+    parser.add_argument("--cache", type=Path, default=cache, help=f"keeps the PDFs ({cache})")
+    parser.add_argument("--small", action="store_true", help="small sizes, to try it out")
+    parser.add_argument("--count", type=int, help="PDFs for compare (1000)")
+    parser.add_argument("--sizes", type=int, nargs=2, help="for growth; the first for workers")
+    parser.add_argument("--copies", type=int, help="of each PDF, for shared (20)")
+    parser.add_argument("--repeats", type=int, help="for start-up and length (7)")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name, value in (SMALL if options.small else FULL).items():
+        setattr(options, name, getattr(options, name) or value)
+    options.cache = options.cache.resolve()
+    return options
+
+
+def _write_corpora(options: Options) -> bool:
+    for count in (options.count, *options.sizes):
+        print(corpus.build(options.cache, count).folder, file=sys.stderr)
+    return True
+
+
+def _script(name: str, options: Options) -> bool:
+    command = [sys.executable, "-m", f"benchmarks.{name}", *(["--small"] if options.small else [])]
+    status = subprocess.run(command, cwd=ROOT).returncode
+    print(flush=True)
+    return status == 0
+
+
+def _machine() -> str:
+    facts = Path("/proc/cpuinfo").read_text().splitlines()
+    model = next((line.split(": ")[1] for line in facts if line.startswith("model name")), None)
+    libraries = (f"{name} {version(name)}" for name in ("pypdfium2", "pdfplumber", "invoice2data"))
+    return (
+        f"{model or platform.machine()}, {len(os.sched_getaffinity(0))} cores; "
+        f"Python {platform.python_version()}, {', '.join(libraries)}."
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

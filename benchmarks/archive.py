@@ -1,0 +1,146 @@
+"""Bulk runs: against the rivals, on more workers, on a larger archive, and for a second time."""
+
+import json
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from benchmarks.corpus import Corpus, build
+from benchmarks.timing import EXFACTOR, ROOT, Run, run, table
+
+SHARED = ROOT.parent / "shared"
+PRODUCERS = ("word", "web", "plain")
+WORST_FIRST = "mismatch needs_review unverifiable pending consistent reproduced no_factor"
+
+
+def side_by_side(cache: Path, count: int) -> bool:
+    return _compare(f"One core, {count:,} invented PDFs", build(cache, count))
+
+
+def other_producers(cache: Path, copies: int) -> bool:
+    """The PDFs of ../shared, each in several copies of other bytes, so that none is skipped."""
+    originals = [path for name in PRODUCERS for path in (SHARED / "pdf" / name).glob("*.pdf")]
+    if not originals:
+        print("No PDFs in ../shared/pdf: the comparison on other producers is left out.\n")
+        return True
+    with tempfile.TemporaryDirectory(dir=cache) as folder:
+        verdicts = {}
+        for path in originals:
+            for copy in range(copies):
+                name = f"{copy:03d}-{path.parent.name}-{path.name}"
+                Path(folder, name).write_bytes(path.read_bytes() + b"\n%% %d\n" % copy)
+                verdicts[name] = _shared_verdicts(path.stem)
+        title = f"One core, {len(originals)} PDFs of other producers, {copies} copies of each"
+        return _compare(title, Corpus(Path(folder), verdicts))
+
+
+def workers(cache: Path, count: int) -> bool:
+    corpus, runs, right = build(cache, count), [], []
+    for number in (1, 2):
+        with _new_store(cache) as db:
+            runs.append(_ingest(corpus, db, number))
+            right.append(_count_right(corpus, db))
+    rows = [
+        (i + 1, f"{r.seconds:.1f}", f"{r.cpu_seconds:.1f}", f"{runs[0].seconds / r.seconds:.2f}")
+        for i, r in enumerate(runs)
+    ]
+    note = (
+        f"Both runs may use all {len(os.sched_getaffinity(0))} cores, so the lone worker has the "
+        f"storing process beside it. Right verdicts: {min(right):,} of {count:,}."
+    )
+    table(f"Workers, {count:,} PDFs", ("workers", "seconds", "CPU seconds", "speed"), rows, note)
+    return min(right) == count
+
+
+def growth(cache: Path, counts: list[int]) -> bool:
+    """With the second run over each archive, since the stores are at hand."""
+    rows, repeats, all_right = [], [], True
+    for count in counts:
+        corpus = build(cache, count)
+        with _new_store(cache) as db:
+            first = _ingest(corpus, db, 2, memory=True)
+            second = _ingest(corpus, db, 2)
+            right = _count_right(corpus, db)
+        all_right &= right == count
+        each = (f"{seconds * 1000 / count:.1f}" for seconds in (first.seconds, first.cpu_seconds))
+        peaks = (f"{first.peaks[role]:.0f}" for role in ("main", "child"))
+        rows.append((f"{count:,}", f"{first.seconds:.1f}", *each, *peaks, f"{right:,}"))
+        share = f"{second.seconds / first.seconds:.1%}"
+        repeats.append((f"{count:,}", f"{first.seconds:.1f}", f"{second.seconds:.2f}", share))
+    header = ("PDFs", "seconds", "ms each", "CPU ms each", "main MB", "worker MB", "right verdicts")
+    note = "Two workers, into SQLite. Memory is the peak resident size; of workers, the largest."
+    table("A growing archive", header, rows, note)
+    header = ("PDFs", "first run, seconds", "second run, seconds", "share")
+    table("A second run", header, repeats, "The same command again, with no file changed.")
+    return all_right
+
+
+def _compare(title: str, corpus: Corpus) -> bool:
+    count = len(corpus.verdicts)
+    with _new_store(corpus.folder.parent) as db:
+        ours = _ingest(corpus, db, 1, one_core=True)
+        right = _count_right(corpus, db)
+    plumber, templates, floor = (
+        run(sys.executable, "-m", "benchmarks.rivals", name, corpus.folder, one_core=True)
+        for name in ("pdfplumber", "invoice2data", "floor")
+    )
+    results = [
+        ("`exfactor ingest --workers 1`", ours, f"{right:,} of {count:,} verdicts right, stored"),
+        ("pdfplumber `extract_text`", plumber, "text"),
+        ("invoice2data, one template", templates, f"{int(templates.output):,} factors, unchecked"),
+        ("PDFium, every glyph's box", floor, "glyphs"),
+    ]
+    rows = [
+        (
+            name,
+            f"{r.seconds:.1f}",
+            f"{r.cpu_seconds:.1f}",
+            f"{r.seconds * 1000 / count:.1f}",
+            f"1/{plumber.seconds / r.seconds:.1f}",
+            gives,
+        )
+        for name, r, gives in results
+    ]
+    header = ("program", "seconds", "CPU seconds", "ms each", "of pdfplumber's time", "gives")
+    note = (
+        "Each program and all its processes are pinned to one core, and start-up is included. "
+        f"A file has {int(plumber.output) // count:,} characters on average."
+    )
+    table(title, header, rows, note)
+    return right == count
+
+
+@contextmanager
+def _new_store(parent: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(dir=parent) as folder:
+        yield Path(folder, "exfactor.db")
+
+
+def _ingest(corpus: Corpus, db: Path, workers: int, **options: bool) -> Run:
+    command = (EXFACTOR, "ingest", corpus.folder, "--db", db, "--workers", workers)
+    return run(*command, statuses=(0, 1, 3), **options)
+
+
+def _count_right(corpus: Corpus, db: Path) -> int:
+    """How many files the store holds once, with the right verdict. The first faults are shown."""
+    found: dict[str, list[str]] = {name: [] for name in corpus.verdicts}
+    for line in filter(None, run(EXFACTOR, "list", "--json", "--db", db).output.split("\n")):
+        record = json.loads(line)
+        found[Path(record["source"]).name].append(record["verdict"] or record["outcome"])
+    wrong = [
+        name
+        for name, verdicts in found.items()
+        if len(verdicts) != 1 or verdicts[0] not in corpus.verdicts[name]
+    ]
+    for name in wrong[:10]:
+        print(f"{name}: {found[name]}, expected {corpus.verdicts[name]}", file=sys.stderr)
+    return len(found) - len(wrong)
+
+
+def _shared_verdicts(stem: str) -> list[str]:
+    case = json.loads(next((SHARED / "cases").rglob(f"{stem}.json")).read_text(encoding="utf-8"))
+    verdicts = (adjustment["verdict"] for adjustment in case["adjustments"])
+    return [min(verdicts, key=WORST_FIRST.split().index)]
