@@ -87,8 +87,8 @@ class Relinking:
         """The facts of all that the change may reach, as they are after it."""
         former = [*(each.origin.id for each in self.changed), *self.removed]
         self._load_circles(former)
-        keys = [key for each in self._keys.values() for key in each]
-        keys += [key for id in former if id in self._facts for key in link_keys(self._facts[id])]
+        had = [link_keys(self._facts[id]) for id in former if id in self._facts]
+        keys = [key for each in (*self._keys.values(), *had) for key in each.sought]
         keys += [LinkKey(linked_key(id)) for id in former]
         linked = [other for facts in own for other, _ in facts.links]
         self._load_circles([*records.found_by(self.connection, keys), *linked, *self.around])
@@ -145,7 +145,8 @@ class Relinking:
         rows = [self._rows(entry) for entry in (*self.changed, *stored_entries(connection, borne))]
         for index, table in enumerate((tables.records, tables.readings)):
             sql.update(connection, table, {row[index]["id"]: _unkeyed(row[index]) for row in rows})
-        records.set_keys(connection, self._keys, [each.origin.id for each in self.changed])
+        own = {id: keys.own for id, keys in self._keys.items()}
+        records.set_keys(connection, own, [each.origin.id for each in self.changed])
 
     def _links(self, id: str) -> Links:
         return self._outlooks[id].links if id in self._outlooks else Links()

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from calculation.linking.facts import Facts
-from calculation.linking.profiles import Profile, exact_keys, profiles
+from calculation.linking.profiles import Profile, exact_hooks, profiles
 from calculation.linking.ties import Ties
-from schemas.stored import LinkKey
+from schemas.stored import ALWAYS, LinkKey
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -30,9 +30,21 @@ def connected(
         yield part
 
 
-def link_keys(facts: Facts) -> list[LinkKey]:
-    """Any notice that bears on this one has one of these names, on one of these days."""
-    return [*profiles([facts])[0].keys, *map(LinkKey, sorted(exact_keys(facts)))]
+class Keys(NamedTuple):
+    """Any notice that bears on this one has a key that meets one of `sought`."""
+
+    own: list[LinkKey]
+    sought: list[LinkKey]
+
+
+def link_keys(facts: Facts) -> Keys:
+    [profile] = profiles([facts])
+    hooks = [(hook, profile.days) for hook in profile.hooks]
+    hooks += [(hook, ALWAYS) for hook in exact_hooks(facts)]
+    return Keys(
+        sorted({LinkKey(hook.has, *days) for hook, days in hooks}),
+        [LinkKey(hook.seeks, *days) for hook, days in hooks],
+    )
 
 
 def circles(known: Collection[Facts], around: Iterable[str]) -> list[list[Facts]]:
@@ -47,6 +59,11 @@ def circles(known: Collection[Facts], around: Iterable[str]) -> list[list[Facts]
         for other in filter(None, (facts.content, facts.read_content, *linked)):
             bonds[holder[facts.id]].add(other)
             bonds[other].add(holder[facts.id])
+    # Whether a name is crowded can be told only with all the crowd at hand.
+    for first, *others in ties.crowds:
+        bonds[first].update(others)
+        for other in others:
+            bonds[other].add(first)
 
     def neighbours(node: Profile | str) -> list[Profile | str]:
         return [*bonds[node], *(ties.of(node) if isinstance(node, Profile) else ())]

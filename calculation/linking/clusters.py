@@ -89,6 +89,10 @@ def _other_time(a: _Cluster, b: _Cluster, tie: Tie) -> bool:
     gaps = [x.gap(y) for x, y in product(a.days(may_move or ending), b.days(may_move or ending))]
     if gaps and min(gaps) > leeway:
         return True
+    made = product(a.days(made=True), b.days(made=True))
+    amended = any(shape.amends for shape in a.shapes | b.shapes)
+    if not amended and any(x.gap(y) > leeway for x, y in made):  # no chain of near days
+        return True
     for one, other in ((a, b), (b, a)):
         begins = [s.window.first for s in one.shapes if s.window.sort != "day" and not s.amends]
         ends = [window.last for window in other.days(made=True)]

@@ -10,7 +10,7 @@ from calculation.linking.facts import Facts
 from calculation.linking.names import Name, company_name, notice_number, year_in
 from calculation.linking.terms import Terms, gather
 from schemas.notice import EventKind
-from schemas.stored import ALWAYS, LinkKey
+from schemas.stored import ALWAYS
 
 # Kinds that recur with the same amounts, so that only a date tells two of them apart.
 PAYMENTS = frozenset(
@@ -19,6 +19,7 @@ PAYMENTS = frozenset(
 # Kinds that happen to a share once, and may take years.
 ENDINGS = frozenset({"merger", "takeover", "delisting"})
 NEAR = 7  # days by which the ex-dates of one event may differ between notices
+_LONGEST_SHORT_NAME = 4  # words
 
 
 class Window(NamedTuple):
@@ -31,6 +32,13 @@ class Window(NamedTuple):
 
     def gap(self, other: "Window") -> int:
         return max(self.first - other.last, other.first - self.last, 0)
+
+
+class Hook(NamedTuple):
+    """They differ so that `Banco Sur` and `Banco Norte` each find `Banco`, but not each other."""
+
+    has: str
+    seeks: str
 
 
 class Shape(NamedTuple):
@@ -116,16 +124,25 @@ class Profile:
         return frozenset(each.terms.get("cum_price") for each in statements) - {None}
 
     @cached_property
-    def keys(self) -> list[LinkKey]:
-        """Two profiles with no number in common can have a tie only if two such keys meet."""
+    def days(self) -> tuple[int, int]:
+        """Two profiles with no number in common can have a tie only if these days meet."""
+        window = self.shape.window
+        margin = slack(self.shape) // 2 + NEAR if window.sort == "day" else 0
+        return max(window.first - margin, 0), min(window.last + margin, ALWAYS[1])
+
+    @cached_property
+    def hooks(self) -> list[Hook]:
+        """And only if one seeks a name that the other has."""
         shape = self.shape
-        names = [isin_key(code) for code in shape.isins]
-        names += [product_key(code) for code in shape.products]
-        margin = slack(shape) // 2 + NEAR if shape.window.sort == "day" else 0
+        names = [*map(isin_key, sorted(shape.isins)), *map(product_key, sorted(shape.products))]
+        hooks = [Hook(name, name) for name in names]
         if shape.name:
-            names += {f"company {shape.name.key}", f"company {shape.name.words[0]}"}
-        first, last = max(shape.window.first - margin, 0), shape.window.last + margin
-        return [LinkKey(name, first, min(last, ALWAYS[1])) for name in sorted(names)]
+            whole, words = f"company {shape.name.key}", shape.name.words
+            hooks += [Hook(whole, whole), Hook(whole, f"begins {whole}")]
+            for count in range(1, min(len(words), _LONGEST_SHORT_NAME + 1)):
+                short = f"company {''.join(words[:count])}"
+                hooks.append(Hook(f"begins {short}", short))
+        return hooks
 
 
 def isin_key(isin: str) -> str:
@@ -150,16 +167,20 @@ def own_number(facts: Facts) -> str | None:
     return notice_number(facts.number) if facts.number else None
 
 
-def exact_keys(facts: Facts) -> Iterator[str]:
-    """Keys that hold whatever the dates: numbers and contents."""
-    for number in {own_number(facts), facts.corrects, *facts.references} - {None}:
-        yield f"number {facts.exchange} {number}"
+def exact_hooks(facts: Facts) -> Iterator[Hook]:
+    """Those that hold whatever the dates: numbers, contents, and the reviewers' links."""
+    for number in {own_number(facts), facts.corrects} - {None}:
+        name = f"number {facts.exchange} {number}"
+        yield from (Hook(name, name), Hook(name, f"cites {name}"))
+    for number in facts.references:
+        name = f"number {facts.exchange} {number}"
+        yield Hook(f"cites {name}", name)
     for content in {facts.content, facts.read_content} - {None}:
-        yield f"content {content}"
-    # A reviewer's link holds again when a notice that had become unreadable is read again.
+        yield Hook(f"content {content}", f"content {content}")
     for other, _ in facts.links:
-        yield linked_key(other)
+        yield Hook(linked_key(other), linked_key(other))
 
 
 def linked_key(notice_id: str) -> str:
+    """A reviewer's link holds again when a notice that had become unreadable is read again."""
     return f"linked {notice_id}"

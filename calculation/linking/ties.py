@@ -1,7 +1,7 @@
 """How strongly two notices point to one event."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from itertools import combinations
 
@@ -17,6 +17,8 @@ from calculation.linking.profiles import (
 )
 from calculation.linking.terms import agreement
 from schemas.notice import EventKind
+
+CROWD = 40
 
 
 class Tie(IntEnum):
@@ -89,6 +91,9 @@ def tie(one: Profile, other: Profile) -> Tie | None:
     if a.kind != b.kind and {a.kind, b.kind} & {"ordinary_dividend", "identifier_change"}:
         return None
     if dated:
+        twice = a.exchange == b.exchange and a.made and b.made and not (a.amends or b.amends)
+        if twice and one.factors and other.factors and not one.factors & other.factors:
+            return None
         found = _moved(a, b, agreed, gap)
     elif "vague" in (a.window.sort, b.window.sort):
         found = _undated(one, other, agreed)
@@ -165,31 +170,44 @@ def _strangers(one: Shape, other: Shape) -> bool:
 
 
 class Ties:
-    """The ties of any one profile to the others, found by their keys."""
+    """The ties of any one profile to the others, found by their hooks and numbers.
 
-    def __init__(self, profiles: Iterable[Profile]) -> None:
+    A name that a crowd has on the very same days, or a number that a crowd has, ties nobody: it
+    tells nothing, and each pair of the crowd would have to be compared.
+    """
+
+    def __init__(self, profiles: Sequence[Profile]) -> None:
+        roles = {profile: list(_roles(profile)) for profile in profiles}
+        holders: dict[object, dict[Profile, None]] = defaultdict(dict)
+        for profile in profiles if len(profiles) > CROWD else ():
+            names = [(has, profile.days) for has, seeks in profile.hooks if has == seeks]
+            for mark in (*names, *(number for number, role in roles[profile] if role != "cites")):
+                holders[mark][profile] = None
+        crowded = {mark: list(crowd) for mark, crowd in holders.items() if len(crowd) > CROWD}
+        self.crowds = list(crowded.values())
         self._named: dict[str, list[Profile]] = defaultdict(list)
+        self._sought: dict[Profile, set[str]] = defaultdict(set)
         self._numbered: dict[tuple[str, str], dict[Profile, set[str]]] = defaultdict(dict)
-        self._numbers: dict[Profile, list[tuple[str, str]]] = {}
+        self._numbers: dict[Profile, set[tuple[str, str]]] = defaultdict(set)
         for profile in profiles:
-            for key in profile.keys:
-                self._named[key.name].append(profile)
-            roles = list(_roles(profile))
-            self._numbers[profile] = list({number for number, _ in roles})
-            for number, role in roles:
-                self._numbered[number].setdefault(profile, set()).add(role)
+            for has, seeks in profile.hooks:
+                if (has, profile.days) not in crowded:
+                    self._named[has].append(profile)
+                    self._sought[profile].add(seeks)
+            for number, role in roles[profile]:
+                if number not in crowded:
+                    self._numbers[profile].add(number)
+                    self._numbered[number].setdefault(profile, set()).add(role)
 
     def of(self, profile: Profile) -> dict[Profile, Tie]:
-        found: dict[Profile, Tie] = {}
-        if keys := profile.keys:
-            _, first, last = keys[0]
-            near = {
-                other
-                for key in keys
-                for other in self._named[key.name]
-                if other.keys[0].first <= last and first <= other.keys[0].last
-            }
-            found = {o: each for o in near if o is not profile and (each := tie(profile, o))}
+        first, last = profile.days
+        near = {
+            other
+            for name in self._sought[profile]
+            for other in self._named[name]
+            if other.days[0] <= last and first <= other.days[1]
+        }
+        found = {o: each for o in near if o is not profile and (each := tie(profile, o))}
         for other, each in self._by_number(profile):
             found[other] = min(each, found.get(other, each))
         return found

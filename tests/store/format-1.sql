@@ -13,14 +13,14 @@ CREATE TABLE link_keys (
 	FOREIGN KEY(record_id) REFERENCES records (id)
 );
 INSERT INTO "link_keys" VALUES('5533cb5f5235a28a',5464404110064193015,739698,739772);
+INSERT INTO "link_keys" VALUES('5533cb5f5235a28a',-1646108801145171910,0,3652059);
 INSERT INTO "link_keys" VALUES('5533cb5f5235a28a',3875674224577271811,739698,739772);
 INSERT INTO "link_keys" VALUES('5533cb5f5235a28a',-4168639096517730551,739698,739772);
-INSERT INTO "link_keys" VALUES('5533cb5f5235a28a',-1646108801145171910,0,3652059);
 INSERT INTO "link_keys" VALUES('086cfbe7e6aa3155',5464404110064193015,739698,739772);
-INSERT INTO "link_keys" VALUES('086cfbe7e6aa3155',-566365066241742829,739698,739772);
 INSERT INTO "link_keys" VALUES('086cfbe7e6aa3155',3042260467149332645,0,3652059);
 INSERT INTO "link_keys" VALUES('086cfbe7e6aa3155',-4343103430949756970,0,3652059);
 INSERT INTO "link_keys" VALUES('086cfbe7e6aa3155',-8520762214104206975,0,3652059);
+INSERT INTO "link_keys" VALUES('086cfbe7e6aa3155',-566365066241742829,739698,739772);
 CREATE TABLE originals (
 	sha256 TEXT NOT NULL,
 	data BLOB,
@@ -97,13 +97,13 @@ CREATE TABLE records (
 	PRIMARY KEY (id),
 	FOREIGN KEY(sha256) REFERENCES originals (sha256)
 );
-INSERT INTO "records" VALUES('086cfbe7e6aa3155','086cfbe7e6aa3155e7bcfbb7b77c0dcd70ace7e53e6abf85142d6bff6b96daee',0,'0.1.0+6e40fb8f','mismatch','read','reproduced','["/adjustments/0/published_factor"]','sign_off','e7397de55d4b7ea9d881',0,'nasdaq','special_dividend','2026-04-29','2026-04-29','lindqvarn ab','','
+INSERT INTO "records" VALUES('086cfbe7e6aa3155','086cfbe7e6aa3155e7bcfbb7b77c0dcd70ace7e53e6abf85142d6bff6b96daee',0,'0.1.0+44857cd7','mismatch','read','reproduced','["/adjustments/0/published_factor"]','sign_off','e7397de55d4b7ea9d881',0,'nasdaq','special_dividend','2026-04-29','2026-04-29','lindqvarn ab','','
 LINQ
 ','086cfbe7e6aa3155
 lindqvarn ab
 141/26
 linq','086cfbe7e6aa3155','e-5533cb5f5235a28a',NULL,NULL,NULL,'0abd6b02bfa6c4eccbfb');
-INSERT INTO "records" VALUES('5533cb5f5235a28a','5533cb5f5235a28ae4030ab85db919385afe7264e84f97c0938d08cce26f8ad7',0,'0.1.0+6e40fb8f','pending','read','pending',NULL,NULL,'aa3e08cddeeb7b615b9b',0,'eurex','special_dividend','2026-04-29','2026-04-29','lindqvarn ab','
+INSERT INTO "records" VALUES('5533cb5f5235a28a','5533cb5f5235a28ae4030ab85db919385afe7264e84f97c0938d08cce26f8ad7',0,'0.1.0+44857cd7','pending','read','pending',NULL,NULL,'aa3e08cddeeb7b615b9b',0,'eurex','special_dividend','2026-04-29','2026-04-29','lindqvarn ab','
 SE0000000994
 ','
 LQVF
@@ -111,7 +111,7 @@ LQVF
 lindqvarn ab
 se0000000994
 lqvf','086cfbe7e6aa3155','e-5533cb5f5235a28a',NULL,NULL,NULL,'0abd6b02bfa6c4eccbfb');
-INSERT INTO "records" VALUES('15425cce39c063fc','15425cce39c063fcd97bb1c3e24d3ad877f4fdb23e63e2460f3e09c990d52008',0,'0.1.0+6e40fb8f',NULL,'unreadable',NULL,NULL,NULL,'994fe585a152e32d1b58',1,NULL,NULL,NULL,NULL,'','','','15425cce39c063fc',NULL,NULL,NULL,NULL,NULL,'');
+INSERT INTO "records" VALUES('15425cce39c063fc','15425cce39c063fcd97bb1c3e24d3ad877f4fdb23e63e2460f3e09c990d52008',0,'0.1.0+44857cd7',NULL,'unreadable',NULL,NULL,NULL,'994fe585a152e32d1b58',1,NULL,NULL,NULL,NULL,'','','','15425cce39c063fc',NULL,NULL,NULL,NULL,NULL,'');
 CREATE TABLE reviews (
 	seq INTEGER NOT NULL,
 	record_id TEXT NOT NULL,
@@ -119,8 +119,8 @@ CREATE TABLE reviews (
 	PRIMARY KEY (seq),
 	FOREIGN KEY(record_id) REFERENCES records (id)
 );
-INSERT INTO "reviews" VALUES(1,'086cfbe7e6aa3155','{"action":"correct","comment":"seen","revision":0,"pointer":"/adjustments/0/published_factor","value":"0.9756098","seal":"2b0d6b6ecb0354773224","notice_id":"086cfbe7e6aa3155","reviewer":"ada","at":"2026-12-25T02:28:01Z","previous":"0.9765098","read":"0.9765098"}');
-INSERT INTO "reviews" VALUES(2,'086cfbe7e6aa3155','{"action":"sign_off","comment":"seen","revision":1,"value":null,"seal":"e7397de55d4b7ea9d881","notice_id":"086cfbe7e6aa3155","reviewer":"bo","at":"2026-12-25T02:28:01Z","previous":null,"read":null}');
+INSERT INTO "reviews" VALUES(1,'086cfbe7e6aa3155','{"action":"correct","comment":"seen","revision":0,"pointer":"/adjustments/0/published_factor","value":"0.9756098","seal":"2b0d6b6ecb0354773224","notice_id":"086cfbe7e6aa3155","reviewer":"ada","at":"2026-12-25T02:42:07Z","previous":"0.9765098","read":"0.9765098"}');
+INSERT INTO "reviews" VALUES(2,'086cfbe7e6aa3155','{"action":"sign_off","comment":"seen","revision":1,"value":null,"seal":"e7397de55d4b7ea9d881","notice_id":"086cfbe7e6aa3155","reviewer":"bo","at":"2026-12-25T02:42:07Z","previous":null,"read":null}');
 CREATE TABLE sightings (
 	seq INTEGER NOT NULL,
 	sha256 TEXT NOT NULL,
@@ -146,12 +146,12 @@ CREATE TABLE state (
 	generation BIGINT NOT NULL
 );
 INSERT INTO "state" VALUES(7);
-CREATE INDEX ix_sightings_place ON sightings (place);
 CREATE INDEX ix_sightings_sha256 ON sightings (sha256);
+CREATE INDEX ix_sightings_place ON sightings (place);
 CREATE INDEX ix_records_sha256 ON records (sha256);
 CREATE INDEX ix_records_event_id ON records (event_id);
-CREATE INDEX ix_records_trouble ON records (trouble);
 CREATE INDEX ix_records_circle ON records (circle);
+CREATE INDEX ix_records_trouble ON records (trouble);
 CREATE INDEX ix_link_keys_record_id ON link_keys (record_id);
 CREATE INDEX ix_price_keys_price_seq ON price_keys (price_seq);
 CREATE INDEX ix_reviews_record_id ON reviews (record_id);

@@ -4,6 +4,7 @@ from itertools import permutations
 
 import pytest
 
+from calculation.linking.ties import CROWD
 from tests.store import notices as n
 
 AUTUMN = {"ex_date": "2026-10-21", "issued": "2026-10-20"}
@@ -69,6 +70,20 @@ def test_a_notice_with_no_date_does_not_bridge_two_instalments(new_ledger):
         assert len({record.event_id for record in stored.values()}) == 3
         assert "link_in_doubt" in n.codes(stored["open"])
         assert stored["open"].open
+
+
+def test_near_days_make_no_chain(ledger):
+    days = {day: {"ex_date": f"2026-04-{day}", "issued": None} for day in ("15", "22", "29")}
+    stored = n.add(ledger, **{day: n.final(number=day, **own) for day, own in days.items()})
+    assert stored["15"].event_id != stored["29"].event_id
+
+
+def test_a_product_that_a_crowd_of_companies_has_ties_none_of_them(ledger):
+    crowd = [n.final(company=f"Firm{i} AB", number=f"{i}/26") for i in range(CROWD + 1)]
+    files = [n.file(str(index), notice) for index, notice in enumerate(crowd)]
+    ledger.add(files[1:])
+    n.add(ledger, last=crowd[0], sheet=n.sheet(company="Firm7 AB"))
+    assert ledger.count_events() == len(crowd)
 
 
 def test_a_result_is_reproduced_from_its_announcement(either):

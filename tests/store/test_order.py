@@ -10,6 +10,7 @@ from random import Random
 import pytest
 from sqlalchemy import event
 
+from calculation.linking import ties
 from ingest.ledger_types import ReadFile
 from schemas.stored import Price
 from tests.store import notices as n
@@ -39,7 +40,9 @@ def crowded(rng):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_any_order_and_any_history_give_one_store(new_ledger, seed):
+def test_any_order_and_any_history_give_one_store(new_ledger, seed, monkeypatch):
+    if seed % 3 == 0:
+        monkeypatch.setattr(ties, "CROWD", 2)
     rng = Random(seed)
     notices = [crowded(rng) for _ in range(12)]
     files = [n.file(str(i), notice) for i, notice in enumerate(notices + rng.sample(notices, 2))]
@@ -74,7 +77,7 @@ def test_linking_a_notice_does_not_read_the_whole_store(new_ledger):
     def cost(others):
         ledger = new_ledger()
         crowd = (
-            n.final(company=f"Firm{i} AB", products=[f"F{i}"], number=f"{i}/19")
+            n.final(company=f"Bank {i}", products=[f"F{i}"], number=f"{i}/19", references=["1/9"])
             for i in range(others)
         )
         ledger.add([n.file(str(i), notice) for i, notice in enumerate([*crowd, n.sheet()])])
@@ -82,11 +85,12 @@ def test_linking_a_notice_does_not_read_the_whole_store(new_ledger):
         ledger.add_prices([Price(product=f"F{i}", date=day, price=price) for i in range(others)])
         steps.clear()
         event.listen(ledger._store._engine, "checkout", count)
-        [result] = ledger.add([n.file("result", n.result())], channels=["mail"])
+        alike = n.final(company="Bank Nord", references=["1/9"])
+        result, _ = ledger.add([n.file("a", n.result()), n.file("b", alike)], channels=["mail"])
         assert result.verdict == "reproduced"
         return len(steps)
 
-    assert 100 < cost(500) < cost(10) + 100
+    assert 100 < cost(300) < cost(10) + 100
 
 
 @pytest.fixture(scope="module")

@@ -21,7 +21,7 @@ def files():
     for index in range(COUNT):
         firm = index % 23
         own = {"company": f"Firm{firm} AB", "products": [f"F{firm}"], "number": f"{index}/26"}
-        notice = makers[index // 23](**own, isin=None, home_market="none")
+        notice = makers[index // 23](**own, isin=None, ex_date=None)  # so no calendar is loaded
         yield n.file(str(index), notice, Random(index).randbytes(20_000))
 
 
