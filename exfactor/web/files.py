@@ -56,12 +56,7 @@ def check(
 
 def ingest(desk: Desk, uploads: Sequence[UploadFile]) -> list[StoredRecord]:
     """The records as they stand at the end: a later file can change the verdict of an earlier."""
-    hashes = {
-        record.sha256: None
-        for name, data in _given(uploads)
-        for record in bulk.ingest_bytes(desk.ledger, desk.readers, name, data)
-    }
-    return desk.ledger.records_of(list(hashes))
+    return bulk.ingest_uploads(desk.ledger, desk.readers, _given(uploads))
 
 
 def original(desk: Desk, notice_id: str) -> Response:

@@ -10,10 +10,14 @@ function light(chooser) {
   all(".lit, .chosen").forEach((each) => each.classList.remove("lit", "chosen"));
   chooser.classList.add("chosen");
   CSS.highlights?.clear();
+  // A finding about two statements lights both.
+  for (const each of [chooser, ...all(".quote[data-place]", chooser)]) {
+    const lit = document.getElementById(each.dataset.place);
+    lit?.classList.add("lit");
+    if (lit) markQuote(lit, each.dataset.quote);
+  }
   const place = document.getElementById(chooser.dataset.place);
   if (!place) return;
-  place.classList.add("lit");
-  markQuote(place, chooser.dataset.quote);
   const paper = place.closest(".paper");
   const [box, frame] = [place.getBoundingClientRect(), paper.getBoundingClientRect()];
   if (box.top < frame.top + 40 || box.bottom > frame.bottom - 40)
@@ -31,7 +35,7 @@ function markQuote(line, quote) {
   const range = new Range();
   range.setStart(line.firstChild, found[0].index);
   range.setEnd(line.firstChild, found[0].index + found[0][0].length);
-  CSS.highlights.set("quote", new Highlight(range));
+  CSS.highlights.set("quote", (CSS.highlights.get("quote") ?? new Highlight()).add(range));
 }
 
 function choose(target) {
