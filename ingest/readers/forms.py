@@ -19,7 +19,7 @@ _HTML = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _HEADER_BLOCK = re.compile(
-    rb"(?:\xef\xbb\xbf)?(?:From .*\n)?(?:[\w-]+:.*\n(?:[ \t].*\n)*+)++\r?(?:\n|\Z)"
+    rb"(?:\xef\xbb\xbf)?(?:From .*\n)?(?:[\w-]+:.*\n(?:[ \t].*\n)*+)++(?:\n|\Z)"
 )
 _MIME_HEADER = re.compile(rb"^(?:mime-version|content-type|message-id|received):", re.I | re.M)
 _REFUSED = {
@@ -72,10 +72,10 @@ def kind_of(data: bytes) -> Kind:
     for signature, cause in _REFUSED.items():
         if data.startswith(signature):
             raise Unreadable(cause)
-    headers = _HEADER_BLOCK.match(data, 0, 200_000)
     # A download that was saved with its HTTP headers still holds a plain PDF.
     if _PDF.search(data, 0, 1024) and b"multipart/" not in data[:1024]:
         return "pdf"
+    headers = _HEADER_BLOCK.match(b"\n".join(data[:200_000].splitlines()) + b"\n")
     if headers and _MIME_HEADER.search(headers[0]):
         return "mail"
     return "html" if _HTML.match(decode(data[:8192])) else "text"

@@ -40,7 +40,10 @@ def open_mail(data: bytes) -> list[File]:
 
 def _parsed(data: bytes) -> Message:
     # Parsing is slow for a mail of countless parts, so they are counted first.
-    if len(re.findall(rb"\n--\S.*\n(?i:content-)", data)) > limits.MAX_MAIL_PARTS:
+    boundaries = set(re.findall(rb'(?i:boundary)="?([^"\s;]+)', data))
+    if len(boundaries) > limits.MAX_MAIL_PARTS or any(
+        data.count(b"--" + boundary) > limits.MAX_MAIL_PARTS + 1 for boundary in boundaries
+    ):
         raise Unreadable(limits.TOO_MANY_PARTS)
     return message_from_bytes(data.removeprefix(b"\xef\xbb\xbf"))
 

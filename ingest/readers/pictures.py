@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from PIL import Image, ImageOps, ImageSequence
 
@@ -42,10 +44,12 @@ def is_page(data: bytes) -> bool:
         return False
 
 
-def _opened(data: bytes) -> Image.Image:
-    with warnings.catch_warnings(action="ignore"):
+@contextmanager
+def _opened(data: bytes) -> Iterator[Image.Image]:
+    with warnings.catch_warnings(action="ignore"):  # of every odd tag
         try:
-            return Image.open(io.BytesIO(data), formats=_FORMATS)
+            with Image.open(io.BytesIO(data), formats=_FORMATS) as picture:
+                yield picture
         except Image.DecompressionBombError as error:
             raise Unreadable(limits.TOO_MANY_PIXELS) from error
 

@@ -11,6 +11,7 @@ from schemas.document import Document, Form, Piece
 from schemas.errors import Unreadable
 
 _LINE_END = re.compile(r"\r*\n|\r")
+_TERMINAL_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 _QUOTING = re.compile(r"^ {0,3}(?:> ?)+", re.MULTILINE)
 _RULE = re.compile(r"[\s|:+]*(?:[-=_*─━═] ?){3}[-=_*─━═\s|:+]*|\|[-:| ]*-[-:| ]*|\s*(?:```|~~~)\w*")
 _HEADING = re.compile(r"#{1,6} +(.*?)(?: #+)?")
@@ -70,6 +71,7 @@ def check_length(characters: int) -> None:
 def clean_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each line without its markup, and its number in the file."""
     check_length(len(text))
+    text = _TERMINAL_CODE.sub("", text)
     # Folding may make line ends of its own, which the file's numbering does not count.
     text = "\n".join(fold(line).replace("\n", "\r") for line in source_lines(text))
     text = latex.convert(_LONE_POWER.sub(r"\1", _QUOTING.sub("", text)))

@@ -1,6 +1,7 @@
 """Saved web pages: the text that a browser would show, without the site's menus."""
 
 import re
+from collections import Counter
 from typing import TypeAlias
 
 from lxml import etree
@@ -72,6 +73,7 @@ class _Page:
         self.lines: list[str] = []
         self.line = ""
         self.mark = ""  # of the list item whose first line is still to come
+        self.items: Counter[Element] = Counter()  # so far, in each numbered list
         self.keeps_lines = False
 
     def content(self, element: Element) -> None:
@@ -134,11 +136,18 @@ class _Page:
         else:
             self.end_line(paragraph)
         if tag == "li":
-            self.mark = _item_mark(element)
+            self.mark = self.item_mark(element.getparent())
         self.content(element)
         if tag != "dt":
             self.end_line(paragraph)
         self.mark = "" if tag == "li" else self.mark
+
+    def item_mark(self, parent: Element) -> str:
+        if parent.tag != "ol":
+            return BULLET + " "
+        first = parent.get("start", "")
+        self.items[parent] += 1
+        return f"{self.items[parent] + (int(first[:6]) - 1 if first.isdecimal() else 0)}. "
 
     def preformatted(self, element: Element) -> None:
         self.end_line(blank=True)
@@ -213,14 +222,6 @@ def _rows(table: Element) -> list[Element]:
 def _span(cell: Element, attribute: str) -> int:
     found = re.match(r"[1-9]\d{0,3}", cell.get(attribute, ""))
     return min(int(found[0]), _WIDEST_SPAN) if found else 1
-
-
-def _item_mark(item: Element) -> str:
-    parent = item.getparent()
-    if parent is None or parent.tag != "ol":
-        return BULLET + " "
-    first = parent.get("start", "")
-    return f"{parent.index(item) + (int(first[:6]) if first.isdecimal() else 1)}. "
 
 
 def _halves(element: Element) -> list[Element] | None:

@@ -37,6 +37,11 @@ def test_the_body_is_decoded(encoding, charset):
     assert lines(bytes(message)) == [" ".join(["Åkerö A=0.97"] * 9), "Size\t103"]
 
 
+@pytest.mark.parametrize("end", [b"\r\n", b"\r"])
+def test_other_line_ends(end):
+    assert found(bytes(mail(a=PDF)).replace(b"\n", end)) == {None: "mail", "a": "pdf"}
+
+
 def test_of_two_forms_of_a_body_the_one_with_tables_is_read():
     message = mail("Factor 0.97")
     message.add_alternative("<table><tr><td>Factor<td>0.97</table>", subtype="html")

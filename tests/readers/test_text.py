@@ -41,6 +41,7 @@ def test_text_that_was_encoded_twice():
         (r"$A = \frac{P_{cum} - D}{\text{P}_{cum}}$", "A = ((P_cum - D) / (P_cum))"),
         (r"$$\frac{1}{1 + \frac{2}{5}} \times x^2$$", "((1) / (1 + ((2) / (5)))) * x^(2)"),
         ("pays $0.17 and $0.12 a share", "pays $0.17 and $0.12 a share"),
+        ("\x1b[32mFactor\x1b[0m 0.97", "Factor 0.97"),
         ("Fac\x00tor\u200b 0.97", "Factor 0.97"),
     ],
 )
