@@ -63,7 +63,7 @@ def bracketed(text: Text) -> list[Found[list[Found[str]]]]:
         listed = [code for code in listed if is_code(code.value)]
         if len(listed) == 1 and listed[0].value in CURRENCIES:
             continue
-        if listed and CONTRACTS.search(text.low, text.sentence(match.start()).start, match.start()):
+        if listed and CONTRACTS.occur(text.low, text.sentence(match.start()).start, match.start()):
             found.append(Found(listed, *match.span()))
     return found
 

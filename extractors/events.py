@@ -270,8 +270,8 @@ def read_method(
 
 def read_stage(text: Text, title: Span | None, fixed: bool) -> Stage:
     """`fixed` tells that the notice prints the factor or adjusted figures."""
-    if title and _PLANNED.search(text.low, *title):
+    if title and _PLANNED.occur(text.low, *title):
         return "announcement"
-    if fixed or (title and _FINAL_TITLE.search(text.low, *title)) or _MADE.search(text.low):
+    if fixed or (title and _FINAL_TITLE.occur(text.low, *title)) or _MADE.occur(text.low):
         return "final"
     return "announcement"

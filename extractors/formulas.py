@@ -250,7 +250,7 @@ def _is_factor(text: Text, read: Found[str], head: Match) -> bool:
 def _is_broken_formula(text: Text, at: int, scanner: _Scanner, equals: bool) -> bool:
     if sum(token != "(" for token in scanner.tokens) > 1:
         return True
-    if _HEAD.search(text.rest, at, at + 4):
+    if _HEAD.occur(text.rest, at, at + 4):
         return False
     return (equals or len(scanner.tokens) > 1) and bool(_LOOKS_LIKE_FORMULA.match(text.lines, at))
 

@@ -76,10 +76,10 @@ def _in_prose(text: Text, mention: Match, own: list[Found[str]]) -> Change | Non
     """None for the share's own ISIN."""
     start = max(text.sentence(mention.start()).start, own[-1].end if own else 0)
     before = (start, mention.start())
-    if _BASKET.search(text.low, *before):
+    if _BASKET.occur(text.low, *before):
         return Found({"kind": "basket_isin", "new": mention[0]}, *mention.span())
     moved = own and text.low[own[-1].end : mention.start()].strip() in ("to", "->", "auf", "till")
-    if moved or (_NEW.search(text.low, *before) and not _OLD.ending(text.low, mention.start())):
+    if moved or (_NEW.occur(text.low, *before) and not _OLD.ending(text.low, mention.start())):
         if not moved and not own and text.begins_line(text.low.rfind("isin", 0, mention.start())):
             return None
         old = own[0].value if own else None

@@ -116,11 +116,11 @@ def _score(text: Text, exchange: Exchange) -> int:
 
 
 def adjusts_contracts(text: Text) -> bool:
-    return bool(_CONTRACTS.search(text.low) and _ADJUSTING.search(text.low))
+    return _CONTRACTS.occur(text.low) and _ADJUSTING.occur(text.low)
 
 
 def names_an_event(text: Text) -> bool:
-    return bool(kinds_named(text, text.whole) or _FOREIGN_EVENTS.search(text.low))
+    return bool(kinds_named(text, text.whole) or _FOREIGN_EVENTS.occur(text.low))
 
 
 def lookalike(text: Text, end: int | None = None) -> str | None:

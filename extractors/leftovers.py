@@ -95,7 +95,7 @@ def _rows(text: Text) -> list[Span]:
         if _RUNG.fullmatch(match[0])
         or (
             not _LETTER.search(text.rest, *text.line(match.start()))
-            and not _CONTACT.search(text.low, match.start() - 60, match.start())
+            and not _CONTACT.occur(text.low, match.start() - 60, match.start())
         )
     ]
 

@@ -49,7 +49,7 @@ def _about_other_securities(text: Text) -> list[Span]:
         sentence = text.sentence(word.start())
         spans.append(Span(word.start(), sentence.end))
         following = text.sentence(sentence.end)
-        if _THEIR.search(text.low, following.start, following.start + 6):
+        if _THEIR.occur(text.low, following.start, following.start + 6):
             spans.append(following)
     return spans
 

@@ -147,7 +147,7 @@ class MoneyTerms:
             prose = self.scope.shared(local)
             if self.several and any(each.value == chosen.value for each in prose):
                 return  # the prose lists each underlying's amount
-            if "dividend" in term and _INSTALMENTS.search(self.text.low):
+            if "dividend" in term and _INSTALMENTS.occur(self.text.low):
                 message = f"The {name} is paid in parts: {fixed(chosen.value)} now, of {values}."
                 self.fields.doubt("instalment", message, at, "info")
                 return

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import regex
 
@@ -10,6 +10,8 @@ Label = TypeVar("Label")
 Match = regex.Match[str]
 SECONDS = 5.0  # for one search; past it, TimeoutError
 _LITERAL = regex.compile(r"(?:[^\\()\[\]{}|.*+?^$](?![*?{]))+")
+_KEY = 4  # letters of a word by which it is indexed
+_ONLY_LETTERS = bytes(code if chr(code).isalpha() else ord(" ") for code in range(256))
 
 
 class Pattern:
@@ -46,50 +48,93 @@ class Before(Pattern):
         return self.match(text, start, end)
 
 
+class Indexed(str):
+    """Lower-case text that knows how its words begin, so that most phrases need no search."""
+
+    beginnings: frozenset[bytes]
+
+    def __new__(cls, text: str, beginnings: frozenset[bytes] | None = None) -> "Indexed":
+        self = super().__new__(cls, text)
+        if beginnings is None:
+            beginnings = frozenset(word[:_KEY] for word in set(_letters(text).split()))
+        self.beginnings = beginnings
+        return self
+
+
+def _letters(text: str) -> bytes:
+    return text.encode("latin-1", "replace").translate(_ONLY_LETTERS)
+
+
+class _Phrase(NamedTuple):
+    literal: str
+    pattern: Pattern
+
+
 class Phrases:
     """Ways to say one thing. Each begins a word, with some literal letters.
 
-    A phrase is compiled and tried only where `str.find` sees those letters, so a long list
-    costs little.
+    A phrase is compiled and tried only where those letters stand, so a long list costs little.
     """
 
     def __init__(self, *phrases: str, then: str = "") -> None:
-        self._phrases = []
+        self.sources: list[str] = []
+        self._by_beginning: dict[bytes | None, list[_Phrase]] = {None: []}
         for phrase in phrases:
-            literal = _LITERAL.match(phrase)
-            assert literal, f"{phrase} must begin with plain letters"
-            self._phrases.append((literal[0], Pattern(f"(?:{phrase}){then}")))
+            begun = _LITERAL.match(phrase)
+            assert begun, f"{phrase} must begin with plain letters"
+            literal = begun[0]
+            self.sources.append(
+                rf"{literal}(?<!\p{{L}}{literal})(?:{phrase[len(literal) :]}){then}"
+            )
+            word, more, _ = _letters(literal).partition(b" ")
+            key = word[:_KEY] if word and (more or len(word) >= _KEY) else None
+            entry = _Phrase(literal, Pattern(self.sources[-1]))
+            self._by_beginning.setdefault(key, []).append(entry)
+        self._keys = frozenset(self._by_beginning)
+
+    def _possible(self, text: str) -> list[_Phrase]:
+        keys = [None, *self._keys & text.beginnings] if isinstance(text, Indexed) else self._keys
+        return [phrase for key in keys for phrase in self._by_beginning[key]]
 
     def findall(self, text: str, start: int = 0, end: int | None = None) -> list[Match]:
         """From left to right; of two that overlap, the earlier, then the longer."""
-        found = []
-        for literal, pattern in self._phrases:
-            at = text.find(literal, start, end)
-            while at >= 0:
-                if not (at and text[at - 1].isalpha()) and (match := pattern.match(text, at, end)):
-                    found.append(match)
-                at = text.find(literal, at + 1, end)
+        found: list[Match] = []
+        for literal, pattern in self._possible(text):
+            if (at := text.find(literal, start, end)) >= 0:
+                found += pattern.finditer(text, at, end)
         if len(found) < 2:
             return found
-        found.sort(key=lambda match: (match.start(), -match.end()))
+        found.sort(key=_precedence)
         apart = found[:1]
         for match in found:
             if match.start() >= apart[-1].end():
                 apart.append(match)
         return apart
 
+    def _firsts(self, text: str, start: int, end: int | None) -> Iterator[Match]:
+        for literal, pattern in self._possible(text):
+            at = text.find(literal, max(start, 0), end)
+            if at >= 0 and (match := pattern.search(text, at, end)):
+                yield match
+
     def search(self, text: str, start: int = 0, end: int | None = None) -> Match | None:
-        return next(iter(self.findall(text, max(start, 0), end)), None)
+        return min(self._firsts(text, start, end), key=_precedence, default=None)
+
+    def occur(self, text: str, start: int = 0, end: int | None = None) -> bool:
+        return any(self._firsts(text, start, end))
+
+
+def _precedence(match: Match) -> tuple[int, int, str]:
+    return match.start(), -match.end(), match.re.pattern
 
 
 class Lexicon(Generic[Label]):
     """Phrases for several things. Of two that overlap one wins, as in `Phrases`."""
 
     def __init__(self, phrases: Mapping[Label, Sequence[str]], then: str = "") -> None:
-        self._labels = {
-            f"(?:{phrase}){then}": label for label, each in phrases.items() for phrase in each
-        }
         self._phrases = Phrases(*(p for each in phrases.values() for p in each), then=then)
+        labels = (label for label, each in phrases.items() for _ in each)
+        self._labels = dict(zip(self._phrases.sources, labels, strict=True))
 
     def findall(
         self, text: str, start: int = 0, end: int | None = None

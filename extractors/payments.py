@@ -118,7 +118,7 @@ def payments(text: Text, skipped: list[Span]) -> list[Found[Payment]]:
     found = []
     for sentence, mentioned in by_sentence.items():
         cues = [tag for tag in _ROLES.tags(text.rest, sentence) if tag.label != "nothing"]
-        if not _MONEY_WORDS.search(text.low, *sentence):
+        if not _MONEY_WORDS.occur(text.low, *sentence):
             cues = [cue for cue in cues if cue.label not in _DIVIDENDS or cue.end - cue.start > 13]
         for amount, role in zip(mentioned, _roles(text, sentence, mentioned, cues), strict=True):
             if role and (amount.value.total or any(s.holds(amount.start) for s in skipped)):
@@ -189,10 +189,10 @@ def _role(text: Text, amount: Found[Amount], before: list[Tag], after: Tag | Non
 def _in_context(
     text: Text, sentence: Span, role: str | None, roles: list[str | None]
 ) -> str | None:
-    if role in ("dividend", "ordinary_dividend") and _NO_DIVIDEND.search(text.low, *sentence):
+    if role in ("dividend", "ordinary_dividend") and _NO_DIVIDEND.occur(text.low, *sentence):
         return "dividend_disadvantage"
     if role == "dividend" and "special_dividend" in roles:
-        if not _PARTS.search(text.low, *sentence):
+        if not _PARTS.occur(text.low, *sentence):
             return "ordinary_dividend"
         return "other" if "ordinary_dividend" in roles else "unnamed"
     if role == "unnamed" and any(w in text.low[slice(*sentence)] for w in ("instalm", "installm")):

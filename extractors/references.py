@@ -47,10 +47,10 @@ def read_references(draft: Draft, dates: Dates, title: Span | None, numbers: Pat
             draft.values["correction"] = True
         if (named or (titled and cited)) and not draft.get("corrects"):
             draft.set("corrects", (named or cited)[0])
-    if title and _UPDATE.search(text.low, *title):
+    if title and _UPDATE.occur(text.low, *title):
         draft.values["correction"] = True
     for word in _REVOKED.findall(text.low):
-        if not _CONDITIONAL.search(text.low, *text.sentence(word.start())):
+        if not _CONDITIONAL.occur(text.low, *text.sentence(word.start())):
             draft.set("revoked", Found(True, *word.span()))
             draft.set("revoked_on", dates.after(word.end()))
             break

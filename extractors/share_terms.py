@@ -79,7 +79,7 @@ class ShareTerms:
         form, old, new = ratio.value
         if form == "counts" and self.event in _ADDED:
             return old, new._replace(value=new.value - old.value)
-        if form == "words" and self.replaced and _ON_TOP.search(self.text.low, new.start, new.end):
+        if form == "words" and self.replaced and _ON_TOP.occur(self.text.low, new.start, new.end):
             return old, new._replace(value=new.value + old.value)
         if form in ("words", "counts") or (form == "for" and not self.replaced):
             return old, new
@@ -93,7 +93,7 @@ class ShareTerms:
     def _order_is_said(self, ratio: Found[Ratio]) -> bool:
         if self.replaced:
             return self._direction([ratio]) is not None
-        return bool(_OLD_FIRST.search(self.text.low, *self.text.sentence(ratio.start)))
+        return _OLD_FIRST.occur(self.text.low, *self.text.sentence(ratio.start))
 
     def _agrees(self, old: Found[Decimal], new: Found[Decimal], other: Found[Ratio]) -> bool:
         a, b = other.value.old.value, other.value.new.value

@@ -99,7 +99,7 @@ class _Reader:
             self.sizes.effects.append(Found("unchanged", phrase.start(), unchanged.end()))
         qualifier = _QUALIFIER.ending(text.low, phrase.start())
         role = qualifier.lastgroup if qualifier else None
-        if role is None and _NEW_SERIES.search(text.low, sentence.start, phrase.start()):
+        if role is None and _NEW_SERIES.occur(text.low, sentence.start, phrase.start()):
             role = "standard"
         end = self._end(phrase, role, min(limit, phrase.end() + 400))
         done, version = phrase.end(), None

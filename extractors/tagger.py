@@ -1,7 +1,7 @@
 """spaCy's rule-based matcher on a blank pipeline: no model, and loaded once, when first needed."""
 
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from extractors.patterns import Pattern
@@ -9,11 +9,17 @@ from extractors.text import Span
 
 if TYPE_CHECKING:
     from spacy.matcher import Matcher
-    from spacy.vocab import Vocab
 
-Token = dict[str, Any]
 DIGITS = "0"  # stands for every number, so that the vocabulary does not grow with the archive
+_OTHER = "_"  # stands for every word that no rule names
+_LONGEST_GAP = 6  # more such words in a row than any rule spans
 _TOKEN = Pattern(r"[0-9]+(?:[.,][0-9]+)*(?!\p{L})|[\p{L}0-9]+|§+|[^\s-]")
+
+
+class Token(NamedTuple):
+    words: frozenset[str]
+    among: bool
+    times: str
 
 
 class Tag(NamedTuple):
@@ -24,19 +30,11 @@ class Tag(NamedTuple):
 
 def word(choices: str, times: str = "1") -> Token:
     """A token that is one of these words."""
-    words = choices.split()
-    return {"ORTH": words[0] if len(words) == 1 else {"IN": words}, "OP": times}
+    return Token(frozenset(choices.split()), True, times)
 
 
 def any_word_but(choices: str, times: str) -> Token:
-    return {"ORTH": {"NOT_IN": choices.split()}, "OP": times}
-
-
-@cache
-def vocabulary() -> "Vocab":
-    import spacy
-
-    return spacy.blank("xx").vocab
+    return Token(frozenset(choices.split()), False, times)
 
 
 class Tagger:
@@ -44,37 +42,55 @@ class Tagger:
 
     def __init__(self, rules: Mapping[str, list[list[Token]]]) -> None:
         self._rules = rules
-        self._words = {DIGITS}
-        for token in (token for patterns in rules.values() for each in patterns for token in each):
-            choice = token["ORTH"]
-            self._words.update([choice] if isinstance(choice, str) else next(iter(choice.values())))
+        self._tokens = [token for each in rules.values() for pattern in each for token in pattern]
+        self._words = frozenset({DIGITS}).union(*(token.words for token in self._tokens))
+        # An archive repeats its sentences, once names and numbers are blanked out.
+        self._matches = lru_cache(maxsize=4096)(self._match)
 
     @cached_property
-    def _matcher(self) -> "Matcher":
+    def matcher(self) -> "Matcher":
+        import spacy
         from spacy.matcher import Matcher
 
-        matcher = Matcher(vocabulary(), validate=False)
+        vocabulary = spacy.blank("xx").vocab
+        # A flag is tested in C; the matcher's own "IN" calls Python for each token.
+        choices = {token.words for token in self._tokens if len(token.words) > 1}
+        flags = {words: vocabulary.add_flag(words.__contains__) for words in choices}
+
+        def spelt(token: Token) -> dict[Any, Any]:
+            if token.words in flags:
+                return {flags[token.words]: token.among, "OP": token.times}
+            return {"ORTH": min(token.words), "OP": token.times}
+
+        matcher = Matcher(vocabulary, validate=False)
         for label, patterns in self._rules.items():
-            matcher.add(label, patterns)
+            matcher.add(label, [[spelt(token) for token in pattern] for pattern in patterns])
         return matcher
 
     def tags(self, text: str, span: Span) -> list[Tag]:
-        from spacy.tokens import Doc
-
-        tokens = list(_TOKEN.finditer(text, *span))
-        words = [self._known(token[0]) for token in tokens]
-        matches: list[tuple[int, int, int]] = self._matcher(Doc(vocabulary(), words=words))
-        tags, covered = [], set[int]()
-        for label, first, last in sorted(
-            matches, key=lambda match: (match[1] - match[2], match[1])
-        ):
-            if covered.isdisjoint(range(first, last)):
-                covered.update(range(first, last))
-                name = vocabulary().strings[label]
-                tags.append(Tag(name, tokens[first].start(), tokens[last - 1].end()))
-        return sorted(tags, key=lambda tag: tag.start)
+        tokens, words, gap = [], [], 0
+        for token in _TOKEN.finditer(text, *span):
+            known = self._known(token[0])
+            gap = gap + 1 if known == _OTHER else 0
+            if gap <= _LONGEST_GAP:
+                tokens.append(token)
+                words.append(known)
+        matches = self._matches(tuple(words))
+        return [Tag(label, tokens[a].start(), tokens[b - 1].end()) for a, b, label in matches]
 
     def _known(self, token: str) -> str:
         if token in self._words:
             return token
-        return DIGITS if token[0].isdigit() and token[-1].isdigit() else "_"
+        return DIGITS if token[0].isdigit() and token[-1].isdigit() else _OTHER
+
+    def _match(self, words: tuple[str, ...]) -> list[tuple[int, int, str]]:
+        from spacy.tokens import Doc
+
+        vocabulary = self.matcher.vocab  # type: ignore[attr-defined]
+        matches: list[tuple[int, int, int]] = self.matcher(Doc(vocabulary, words=list(words)))
+        kept, covered = [], set[int]()
+        for label, first, last in sorted(matches, key=lambda m: (m[1] - m[2], m[1])):
+            if covered.isdisjoint(range(first, last)):
+                covered.update(range(first, last))
+                kept.append((first, last, vocabulary.strings[label]))
+        return sorted(kept)

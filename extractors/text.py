@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
-from extractors.patterns import Before, Match, Pattern
+from extractors.patterns import Before, Indexed, Match, Pattern
 from schemas.document import Document, Evidence
 
 T = TypeVar("T")
@@ -73,8 +73,8 @@ class Text:
             self._origins.append(start)
         self.lines = "".join(parts) + source[start:end]
         self.flat = self.lines.replace("\n", " ").replace("\t", " ").replace(PARAGRAPH, " ")
-        self.low = self.flat.replace("İ", "I").lower()
-        self.rest = self.low.replace(TAKEN, "s")
+        self.low = Indexed(self.flat.replace("İ", "I").lower())
+        self.rest = Indexed(self.low.replace(TAKEN, "s"), self.low.beginnings)
         self.whole = Span(0, len(self.flat))
 
     def origin(self, position: int) -> int:
@@ -93,7 +93,8 @@ class Text:
                 start = max(start, done)
                 parts += [self.rest[done:start], TAKEN * (end - start)]
                 done = end
-        self.rest = "".join(parts) + self.rest[done:]
+        if parts:
+            self.rest = Indexed("".join(parts) + self.rest[done:], self.low.beginnings)
 
     def cased(self, start: int, end: int) -> Found[str]:
         """The words between these offsets, as printed."""

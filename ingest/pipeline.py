@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from calculation.checks import check_notice
 from extractors.reading import Refusal, extract
-from extractors.tagger import vocabulary
 from ingest import readers
 from schemas.document import Document
 from schemas.notice import Finding, Notice, Term
@@ -26,7 +25,7 @@ def process(source: str, data: bytes, prices: Prices | None = None) -> list[Reco
 def warm_up() -> None:
     """Load now what the first file would wait for."""
     readers.warm_up()
-    vocabulary()
+    import spacy.matcher  # noqa: F401
 
 
 def _records(source: str, part: readers.Part, prices: Prices) -> list[Record]:

@@ -126,7 +126,7 @@ def _title(text: Text, start: int) -> Found[str]:
 def _underlying(text: Text, bracket: Found[list[Found[str]]]) -> Found[str] | None:
     match = _UNDERLYING.ending(text.flat, bracket.start)
     name = text.cased(*match.span("name")) if match else None
-    return name if name and name.value and not codes.CONTRACTS.search(name.value) else None
+    return name if name and name.value and not codes.CONTRACTS.occur(name.value) else None
 
 
 def _underlyings(text: Text, mentions: Mentions) -> list[Scope]:
@@ -169,7 +169,7 @@ def _sections(text: Text, mentions: Mentions, underlyings: list[Scope]) -> list[
         scope = Scope(codes.codes(text, *heading) or tickers, [Span(heading.start, end)])
         scope.heading = heading
         gross = text.low.find("gross return", *heading)
-        alone = gross >= 0 and not _REGULAR.search(text.low, *heading)
+        alone = gross >= 0 and not _REGULAR.occur(text.low, *heading)
         factors = scope.own(mentions.formulas.factors)
         if alone and not factors and not scope.own(mentions.formulas.formulas):
             scope.method = Found("reduction", gross, gross + len("gross return"))

@@ -1,0 +1,36 @@
+from datetime import date
+from importlib.metadata import version
+
+import pytest
+
+from calculation import holiday_table, holidays
+from calculation.calendars import calendar_findings, is_session
+from schemas.notice import Notice
+
+
+def codes(recalculated, currency="SEK"):
+    notice = Notice(
+        exchange="nasdaq",
+        ex_date=date(2015, 5, 15),  # the day after Ascension Day
+        recalculation_date=recalculated,
+        adjustments=[{"currency": currency}],
+    )
+    return [finding.code for finding in calendar_findings(notice)]
+
+
+def test_the_cum_day_follows_the_home_markets_holidays():
+    assert codes(date(2015, 5, 13)) == []
+    assert codes(date(2015, 5, 14)) == ["calendar_disagrees"]
+    assert codes(date(2015, 5, 14), "GBX") == []
+
+
+def test_an_unknown_market_or_year_is_not_guessed():
+    assert is_session("XQQQ", date(2026, 1, 5)) is None
+    assert is_session("XSTO", date(1970, 1, 5)) is None
+
+
+def test_the_table_is_what_the_library_says():
+    if version("exchange_calendars") != holiday_table.VERSION:
+        pytest.skip("the table is not in use: exchange_calendars is not the locked version")
+    for mic in holiday_table.GAPS:
+        assert holidays.holidays(mic) == holidays.from_library(mic), mic
