@@ -63,6 +63,11 @@ def test_ex_dates(words):
     assert read(eurex("Special Dividend", DIVIDEND, words)).notice.ex_date == date(2026, 3, 12)
 
 
+def test_a_number_that_ends_in_ex_is_no_label():
+    notice = read(euronext("Special Dividend", DIVIDEND).replace("260309DA", "260309EX")).notice
+    assert (notice.ex_date, notice.doubts) == (date(2026, 3, 10), [])
+
+
 def test_two_ex_dates_need_review():
     record = read(nasdaq("special dividend", DIVIDEND, f"{NASDAQ_TABLE}Ex-date\tMarch 11, 2026"))
     assert (record.verdict, raised(record)) >= ("needs_review", {"conflicting_statements"})
