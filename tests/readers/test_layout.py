@@ -57,6 +57,30 @@ def test_a_label_halfway_down_takes_its_whole_value():
     ]
 
 
+def test_a_label_between_two_lines_takes_both():
+    pen = Pen()
+    pen.lines(250, 200, ["SE0000000002", "Contract terms for futures and options", "at Northern"])
+    pen.lines(70, 200, ["ISIN", "Rules"], step=18.75)
+    assert both_readings(pen) == [
+        "ISIN\tSE0000000002",
+        "Rules\tContract terms for futures and options at Northern",
+    ]
+
+
+def test_a_label_with_capitals_wraps_in_a_table_of_two_rows():
+    pen = Pen()
+    rows = [("Single Stock Futures", "NR6"), ("Single Stock\nDividend Futures", "NR8")]
+    pen.table((70, 180), 200, rows, step=19)
+    assert both_readings(pen)[1:] == ["Single Stock Dividend Futures\tNR8"]
+
+
+@pytest.mark.parametrize("number", ["1", "1/1", "- 1 -", "Seite 1 von 1", "1 (1)"])
+def test_the_number_of_a_wide_page_is_dropped(number):
+    pen = Pen((842, 595)).notice()
+    pen.text(420, 535, number, size=8)
+    assert both_readings(pen) == NOTICE_LINES
+
+
 def test_a_label_that_breaks_inside_a_name_is_joined():
     pen = Pen()
     rows = [*TERMS, ("Rules and Terms of Northern\nDerivatives Markets", "3.5.2")]

@@ -14,6 +14,7 @@ from ingest.readers.notation import PAGE_NUMBER
 
 _ZONE = 0.16  # of the page's height, at the top and at the bottom
 _EDGE = 0.09
+_PORTRAIT = 792  # points; margins are no narrower on a page that is less tall
 _MOST_LINES = 8
 _BARE_NUMBER = re.compile(
     r"(?:- ?)?([1-9]\d{0,2})(?: ?(?:of|von|av|/|\(|\|) ?([1-9]\d{0,2})\)?| ?-)?"
@@ -58,7 +59,7 @@ def without_margins(sheets: list[list[Line]]) -> list[Line]:
 
 def _from_edge(line: Line, top: bool) -> float:
     height = line.sheet.frame.level_size[1]
-    return (line.top if top else height - line.bottom) / height
+    return (line.top if top else height - line.bottom) / max(height, _PORTRAIT)
 
 
 def _zone(lines: list[Line], top: bool) -> list[Line]:
@@ -79,7 +80,8 @@ def _drop_page_number(page: _Page, last_page: int) -> None:
     for top in (True, False):
         for count, line in enumerate(_zone(page.body, top), 1):
             apart = any(_gap_inwards(page.body, n, top) > 1.2 for n in range(count, count + 3))
-            near_edge = _from_edge(line, top) < _EDGE
+            counted = count == 1 and line.text.replace(" ", "") == f"{page.number}/{last_page}"
+            near_edge = counted or _from_edge(line, top) < _EDGE
             for cell in line.cells.copy():
                 named = PAGE_NUMBER.search(cell.text)
                 if named and (named[0] == cell.text or (apart and near_edge)):

@@ -220,11 +220,21 @@ class _Joiner:
             return len(pairs) == 1 or not any(is_figure(below) for _, below in pairs)
         if upper.text.endswith(":") or any(self._has_room(row, *pair) for pair in pairs):
             return False
-        if len(pairs) == 1 and _name_goes_on(upper, cell):
-            return True
+        if len(pairs) > 1:
+            return self._is_padded(line)
+        closes_label = cell.text.endswith(":") and ":" not in row.lines[0].text
         return (
-            len(pairs) == 1 and cell.text.endswith(":") and ":" not in row.lines[0].text
-        ) or self._is_padded(line)
+            closes_label
+            or _name_goes_on(upper, cell)
+            or self._is_padded(line)
+            or self._is_set_off(row)
+        )
+
+    def _is_set_off(self, row: Row) -> bool:
+        """Whether this row lies further from the one above than the lines of a paragraph do."""
+        index = self.index[id(row.lines[0])]
+        above = self.lines[max(index - 1, 0)]
+        return len(above.cells) > 1 and self.tight < gap(above, row.lines[0]) < 1.2
 
     def _wraps_into_row(self, row: Row, line: Line, cell: Cell) -> bool:
         """Whether lone lines are the top of a cell whose neighbour is set halfway down."""
@@ -241,6 +251,13 @@ class _Joiner:
     def _heads_centred_row(self, line: Line) -> bool:
         """Whether a paragraph begins here whose label stands beside its middle line."""
         index, left = self.index[id(line)], line.cells[0].left
+        for after in self.lines[index + 1 : index + 2]:
+            if (
+                after.sheet is line.sheet
+                and gap(line, after) < -0.2
+                and after.cells[-1].right < left
+            ):
+                return True  # between two lines
         for half in (1, 2, 3):
             lines = self.lines[index : index + 2 * half + 1]
             if [len(each.cells) for each in lines] == [1] * half + [2] + [1] * half:
