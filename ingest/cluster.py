@@ -45,6 +45,8 @@ class Cluster:
         self._client = _connect(address)
         self._unsent: queue.SimpleQueue[_Job] = queue.SimpleQueue()
         self._tasks: dict[Any, list[_Job]] = {}
+        self._suspects: list[_Job] = []  # of tasks that Dask gave up, as their workers kept dying
+        self._on_trial: _Job | None = None
         self._threads: int | None = None
         self._closed = threading.Event()
         self._failure: WorkerError | None = None
@@ -75,8 +77,7 @@ class Cluster:
                         self._count_threads()
                         counted = time.monotonic()
                     self._gather()
-                    while not self._unsent.empty():
-                        self._send(self._next_task())
+                    self._supply()
             except Exception as error:
                 cause = str(error).strip() or type(error).__name__
                 self._failure = WorkerError(f"the cluster at {self._address} failed: {cause}")
@@ -90,6 +91,15 @@ class Cluster:
         if threads == 0 and self._threads != 0:
             log.warning("the scheduler at %s has no workers: waiting for one", self._address)
         self._threads = threads
+
+    def _supply(self) -> None:
+        """Dask blames all the tasks of a dead worker, so a suspect runs with nothing beside it."""
+        if not self._tasks:
+            self._on_trial = self._suspects.pop() if self._suspects else None
+            if self._on_trial:
+                self._send([self._on_trial])
+        while not (self._suspects or self._on_trial or self._unsent.empty()):
+            self._send(self._next_task())
 
     def _next_task(self) -> list[_Job]:
         jobs, size = [], 0
@@ -128,15 +138,15 @@ class Cluster:
             if not isinstance(error := task.exception(), KilledWorker):
                 raise error
             jobs = self._tasks.pop(task)
-            if len(jobs) == 1:
+            if self._on_trial:
                 jobs[0].future.set_exception(Unreadable("reading it kills the cluster's workers"))
             else:
-                for job in jobs:
-                    self._send([job])
+                self._suspects += jobs
 
     def _fail_all(self, failure: WorkerError) -> None:
-        jobs = [job for jobs in self._tasks.values() for job in jobs]
+        jobs = [job for jobs in self._tasks.values() for job in jobs] + self._suspects
         self._tasks.clear()
+        self._suspects.clear()
         while not self._unsent.empty():
             jobs.append(self._unsent.get())
         for job in jobs:

@@ -48,6 +48,11 @@ def read_to_json(source: str, data: bytes, prices: Mapping[str, Decimal] | None)
     return [record.model_dump_json() for record in pipeline.process(source, data, prices)]
 
 
+def collect_rarely() -> None:
+    """Records are many small objects with no cycles: looking for some takes a fifth of the time."""
+    gc.set_threshold(30_000)
+
+
 def main(seconds: float, warm: bool) -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _silence(0, 1)
@@ -58,6 +63,7 @@ def main(seconds: float, warm: bool) -> None:
 
         pipeline.warm_up()
     gc.freeze()
+    collect_rarely()
     gc.enable()
     _silence(2)  # until here, the parent reads standard error for the cause of a failed start
     replies.write(READY)

@@ -1,5 +1,7 @@
 """What `ingest`, `watch` and `reprocess` share: their options, workers, log and signals."""
 
+import atexit
+import gc
 import signal
 import sys
 from collections.abc import Iterator
@@ -33,6 +35,11 @@ Scheduler = Annotated[
 
 
 def reader(workers: int | None, scheduler: str | None, seconds: float) -> "Pool | Cluster":
+    """The workers of a bulk run. They wait for this process, so it is set up for speed too."""
+    from ingest.worker import collect_rarely
+
+    collect_rarely()
+    atexit.register(gc.freeze)  # spares the interpreter its last collection
     if scheduler is None:
         from ingest.pool import Pool
 
