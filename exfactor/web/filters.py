@@ -10,6 +10,7 @@ from ingest.tables import Hints
 from schemas.stored import Selection
 
 PAGE_SIZE = 50
+EVENTS_PAGE_SIZE = 20  # each is loaded with all its notices
 QUEUE_PAGE_SIZE = 10
 MOST_AT_ONCE = 1000
 _FURTHEST = 10**9

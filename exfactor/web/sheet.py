@@ -111,7 +111,10 @@ class Sheet:
         self.adjustments: list[tuple[Adjustment, Result | None, Section]] = []
         if record.notice:
             self._read(record.notice)
-        self.points = [self._point(finding) for finding in sorted(record.findings, key=_rank)]
+        # A remark that holds for several adjustments is made once.
+        remarks = {each.message: each for each in record.findings if each.severity == "info"}
+        urgent = sorted((each for each in record.findings if each.severity != "info"), key=_rank)
+        self.points = [self._point(finding) for finding in [*urgent, *remarks.values()]]
 
     def row(self, pointer: str) -> Row | None:
         return self._rows.get(_row_pointer(pointer))
@@ -224,9 +227,7 @@ class Sheet:
 
     def _point(self, finding: Finding) -> Point:
         doubts = self._record.notice.doubts if self._record.notice else []
-        said = [(doubt.code, doubt.message, doubt.pointer) for doubt in doubts]
-        key = (finding.code, finding.message, finding.pointer)
-        doubt = said.index(key) if key in said else None
+        doubt = doubts.index(finding) if finding in doubts else None
         row = self.row(finding.pointer or "")
         own = f"/doubts/{doubt}" in self._evidence
         if row and row.place and not own:

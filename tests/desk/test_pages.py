@@ -71,7 +71,7 @@ def test_the_queue_has_the_nearest_ex_date_first_and_next_follows_it(ledger, cli
 def test_events_are_searched_filtered_and_paged(ledger, client):
     reads = [
         notices.final(company=f"Firm{n:02} AB", products=[f"P{n}"], number=f"{n}/26")
-        for n in range(55)
+        for n in range(25)
     ]
     ledger.add([notices.file(read.company, read) for read in [*reads, notices.sheet()]])
 
@@ -107,6 +107,41 @@ def test_a_wrong_row_of_a_ladder_is_marked_and_corrected(ledger, client):
     record = ledger.record(id)
     assert (record.verdict, record.typed) == ("reproduced", ["/adjustments/0/figures/3/new"])
     assert texts(page, "//a[@class='error']") == []
+
+
+def test_every_value_that_a_finding_points_at_can_be_corrected(ledger, client):
+    change = {"kind": "underlying_isin", "new": "SE0000000995"}
+    figure = {"kind": "contract_size", "old": "100", "new": "102.5000", "old_version": 0}
+    read = notices.result(identifier_changes=[change], figures=[figure | {"new_version": 4}])
+    id = put(ledger, read)
+    page = client.get(f"/notices/{id}")
+    opened = html(page).xpath("//a[@data-opens]/@data-opens")
+    assert row("/identifier_changes/0/new") in opened
+    page = send(client, page, row("/identifier_changes/0/new"), value=notices.ISIN)
+    send(client, page, row("/adjustments/0/figures/0"), new="102.5063", new_version="1")
+    record = ledger.record(id)
+    assert (record.verdict, record.notice.identifier_changes[0].new) == ("consistent", notices.ISIN)
+
+
+def test_a_break_between_exchanges_shows_in_the_list_of_events(ledger, client):
+    put(ledger, notices.final(isin=notices.ISIN))
+    terms = notices.DIVIDENDS | {"special_dividend": "5.50", "cum_price": "206.50"}
+    factor = notices.factor("206.50", 8, special="5.50")
+    put(ledger, notices.result(terms=terms, published_factor=factor), "result.txt")
+    assert texts(client.get("/"), "//span[@class='standing']") == ["Reproduced Break"]
+
+
+def test_like_doubts_on_two_adjustments_are_told_apart(ledger, client):
+    read = doubtful()
+    read.adjustments.append(read.adjustments[0].model_copy(update={"products": ["LINQB"]}))
+    [doubt] = read.doubts
+    read.doubts = [doubt.model_copy(update={"adjustment": n, "pointer": None}) for n in (0, 1)]
+    id = put(ledger, read)
+    page = client.get(f"/notices/{id}")
+    named = texts(page, "//div[@class='finding error']/p/b")
+    assert named == ["LINQ, ratio method:", "LINQB, ratio method:"]
+    send(client, page, f"doubt-1{doubt.message}")
+    assert [each.verdict for each in ledger.record(id).results] == ["needs_review", "reproduced"]
 
 
 def test_figures_and_adjustments_are_added_and_removed(ledger, client):
@@ -269,6 +304,10 @@ def test_reports_and_exports_are_downloaded(ledger, client):
     assert report["totals"]["notices"] == 1
     bad = client.post("/reports", data=form, files={"against": ("books.csv", b"a,b\n1,2\n")})
     assert bad.status_code == 422 and "books.csv" in texts(bad, "//*[@role='alert']")[0]
+    vague = {"against": ("books.csv", books.replace(b"2026-04-29", b"04/05/2026"))}
+    assert client.post("/reports", data=form, files=vague).status_code == 422
+    told = client.post("/api/report?format=json&date_order=dmy", files=vague).json()
+    assert "2026-05-04" in [line["booked_ex_date"] for line in told["books"]["lines"]]
     assert client.post("/reports", data={"format": "xlsx"}).content[:2] == b"PK"
     lines = client.get("/export?format=jsonl&exchange=eurex&as_of=2026-05-04").text.splitlines()
     assert [json.loads(line)["source"] for line in lines] == ["other.txt"]

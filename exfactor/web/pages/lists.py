@@ -10,7 +10,7 @@ from fastapi.responses import RedirectResponse
 from exfactor import reporting
 from exfactor.web import files
 from exfactor.web.desk import TheDesk
-from exfactor.web.filters import QUEUE_PAGE_SIZE, Browsing, Paging
+from exfactor.web.filters import EVENTS_PAGE_SIZE, QUEUE_PAGE_SIZE, Browsing, Paging
 from exfactor.web.rendering import link, page
 from ingest.limits import MAX_FILE_BYTES, MEGABYTE
 from store.errors import NotFound
@@ -28,7 +28,7 @@ def queue(request: Request, desk: TheDesk, query: Annotated[Browsing, Query()]) 
             with suppress(NotFound):
                 added.append(ledger.record(notice_id))
         waiting = Paging(ledger.count_queue(), query.queue_page, QUEUE_PAGE_SIZE)
-        paging = Paging(ledger.count_events(selection), query.page)
+        paging = Paging(ledger.count_events(selection), query.page, EVENTS_PAGE_SIZE)
         return page(
             request,
             "queue.html",
