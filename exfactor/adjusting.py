@@ -18,6 +18,7 @@ from schemas.stored import StoredRecord
 from schemas.words import OUTCOMES, VERDICTS
 
 _MOST_NAMED = 5
+_TO_COME = "its factor is still to come"
 
 
 class Refused(UserError):
@@ -72,26 +73,35 @@ def _objection(record: Record, previewed: bool) -> str | None:
     if record.verdict in ("reproduced", "consistent", "no_factor", None):
         return None
     if record.verdict == "pending":
-        return None if previewed else "its factor is still to come"
+        return None if previewed else _TO_COME
     if stored and stored.signed == "accept":
         return None
     return f"its verdict is {record.verdict}"
 
 
+def _refusal(record: Record, objection: str) -> Refused:
+    way = "Give --force to apply it all the same."
+    if objection == _TO_COME:
+        how = "`exfactor prices`" if isinstance(record, StoredRecord) else "--price"
+        way = f"Give the cum price with {how} for a preview, or --force if none is needed."
+    causes = [
+        each.message
+        for each in record.findings
+        if each.severity == "error"
+        or (record.verdict, each.code) == ("unverifiable", "terms_missing")
+    ]
+    return Refused(" ".join([f"{record.source}: not applied: {objection}.", *causes, way]))
+
+
 def _cautions(record: Record, wishes: Wishes) -> Iterator[str]:
     """What every adjusted row must say. Raises `Refused` where the notice is not to be applied."""
-    supplied = (each for result in record.results for each in result.supplied.values())
-    previewed = bool(wishes.prices) or any(each.origin == "price" for each in supplied)
+    previewed = bool(wishes.prices)
+    if isinstance(record, StoredRecord):
+        supplied = (each for result in record.results for each in result.supplied.values())
+        previewed = any(each.origin == "price" for each in supplied)
     if objection := _objection(record, previewed):
         if not wishes.force:
-            way = "Give --force to apply it all the same."
-            if record.verdict == "pending" and "to come" in objection:
-                way = "Give the cum price with --price for a preview, or --force if none is needed."
-            wanted = ("terms_missing",) if record.verdict == "unverifiable" else ()
-            causes = [
-                f.message for f in record.findings if f.severity == "error" or f.code in wanted
-            ]
-            raise Refused(" ".join([f"{record.source}: not applied: {objection}.", *causes, way]))
+            raise _refusal(record, objection)
         yield f"FORCED: {objection}"
     elif record.verdict == "pending":
         yield "PREVIEW: the factor is not published yet"

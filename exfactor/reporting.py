@@ -13,6 +13,7 @@ from calculation.reconciling.exchanges import compare
 from calculation.reconciling.report import reconcile
 from exfactor import output
 from ingest.ledger import Ledger
+from ingest.sources import printable
 from ingest.tables import Hints, read_books
 from schemas.errors import UserError
 from schemas.report import Comparison, Report
@@ -36,6 +37,7 @@ class Stock(NamedTuple):
 
     records: list[StoredRecord]  # those that the filters select
     cases: list[Case]  # all events, selected or not
+    unread_elsewhere: int  # a file that was not read has no date or company for a filter to find
 
     @property
     def selected(self) -> list[Case]:
@@ -58,9 +60,11 @@ def take_stock(ledger: Ledger, selection: Selection) -> Stock:
     with ledger.snapshot():
         records, events = ledger.everything()
         chosen = None if selection == Selection() else set(ledger.ids(selection))
+    hidden = 0
     if chosen is not None:
+        hidden = sum(e.needs_person and not e.notice and e.id not in chosen for e in records)
         records = [record for record in records if record.id in chosen]
-    return Stock(records, [Case(event, chosen) for event in events])
+    return Stock(records, [Case(event, chosen) for event in events], hidden)
 
 
 def build_report(
@@ -75,8 +79,11 @@ def build_report(
     name, data = against if isinstance(against, tuple) else (against, None)
     bookings = [] if name is None else read_books(name, hints, data)
     stock = take_stock(ledger, selection)
-    books = None if name is None else reconcile_books(str(name), bookings, stock.cases, selection)
-    return reconcile(stock.records, stock.selected, as_of or dt.date.today(), selection, books)
+    books = None
+    if name is not None:
+        books = reconcile_books(printable(str(name)), bookings, stock.cases, selection)
+    day = as_of or dt.date.today()
+    return reconcile(stock.records, stock.selected, day, selection, books, stock.unread_elsewhere)
 
 
 def render(report: Report, format: str) -> bytes:

@@ -103,7 +103,8 @@ _METHOD = _field("method", "Method", 17, spell=_method)
 _WHY = _field("detail", "Explanation", 70, "explanation")
 _EVENT_ID = _field("event_id", "Event ID", 19)
 _SOURCE = _field("source", "File", 60)
-_IDS = [_SOURCE, _field("notice_id", "Notice ID", 19), _EVENT_ID]
+_NOTICE_ID = _field("notice_id", "Notice ID", 19)  # the table of files has its file and event
+_IDS = [_SOURCE, _NOTICE_ID, _EVENT_ID]
 
 _ACTIONS = [
     _status("Exception", "kind"),
@@ -155,7 +156,7 @@ _CALENDAR = [
     _field("detail", "Terms", 50, "terms"),
     _METHOD,
     _TYPED,
-    *_IDS,
+    _NOTICE_ID,
 ]
 _COMPARISONS = [
     _status("Result", "status"),
@@ -175,7 +176,7 @@ _DEVELOPMENTS = [
     _field("days_overdue", "Days overdue", 11),
     _WHY,
     _TYPED,
-    *_IDS,
+    _NOTICE_ID,
 ]
 _BOOKS = [
     _status("Result", "status"),
@@ -190,7 +191,7 @@ _BOOKS = [
     _field("size", "Size by the notice", 12),
     _WHY,
     _TYPED,
-    *_IDS,
+    _NOTICE_ID,
 ]
 _EVENTS = [
     *_EVENT,
@@ -203,14 +204,14 @@ _EVENTS = [
     _field("actions", "Exceptions", 13),
     _EVENT_ID,
 ]
-_NOTES = [*_NOTICE, _field("detail", "Warning", 70, "message"), _TYPED, *_IDS]
+_NOTES = [*_NOTICE, _field("detail", "Warning", 70, "message"), _TYPED, _NOTICE_ID]
 _REVIEWS = [
     _field("at", "When (UTC)", 18),
     _field("reviewer", "Reviewer", 16),
     *_NOTICE,
     _field("detail", "What", 50, "what"),
     _field("comment", "Comment", 50),
-    *_IDS,
+    _NOTICE_ID,
 ]
 _FILES = [
     _SOURCE,
@@ -220,7 +221,6 @@ _FILES = [
     _TYPED,
     _SIGNED,
     _field("detail", "Reason", 60, "reason"),
-    _COMPANY,
     *_IDS[1:],
 ]
 
@@ -262,6 +262,7 @@ _TOTALS = {
         "identical_copies": "Further identical copies",
         "records": "Records (a file may hold several)",
         "records_by_outcome": "",
+        "unread_elsewhere": "Unread files outside the filters",
     },
     "Records that were read": {
         "notices": "Notices that count",

@@ -136,6 +136,9 @@ def remarks(report: Report) -> Iterator[str]:
         if totals.events_typed > 1:
             verdicts = f"verdicts of {totals.events_typed:,} events rest"
         yield f"The {verdicts} on a typed value."
+    if totals.unread_elsewhere:
+        files = counted(totals.unread_elsewhere, "file")
+        yield f"The filters leave out {files} that could not be read, and may belong here."
     signed = [
         f"signed off {counted(totals.signed_off, 'notice')}" if totals.signed_off else "",
         f"accepted {counted(totals.accepted, 'exception')}" if totals.accepted else "",

@@ -27,7 +27,7 @@ _TONES: dict[str, dict[str, object]] = {
     "plain": {},
 }
 _WRAPPED = {"action": ("detail", "remedy", "source"), "factor": (), "file": ()}
-_UNPRINTED = {"action": "notice_id", "factor": "working", "file": "company"}  # and all after it
+_UNPRINTED = {"factor": "working"}  # with all after it; elsewhere, the ids
 _LINE = 15  # points
 _LONGEST_TEXT = 32_000  # of a cell
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
@@ -203,7 +203,7 @@ def _table(book: _Book, sheet: Any, table: Table) -> None:
     sheet.repeat_rows(0)
     sheet.hide_gridlines(0)  # which prints them
     # On paper, what identifies and explains a line: with every column, the print is too small.
-    if (unprinted := _UNPRINTED.get(table.key, "source")) in letters:
+    if (unprinted := _UNPRINTED.get(table.key, "notice_id")) in letters:
         sheet.print_area(0, 0, max(len(table.lines), 1), [*letters].index(unprinted) - 1)
     if not table.lines:
         book.put(sheet, 1, 0, "None")

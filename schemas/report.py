@@ -160,6 +160,7 @@ class Coming(AboutNotice):
 
     days_ahead: int
     products: list[str]
+    contract_types: list[ContractType]
     terms: str
     method: Method | None = None
     verdict: Verdict
@@ -234,6 +235,7 @@ class Totals(Model):
     superseded: int
     notices: int = Field(description="Read, and neither a duplicate nor superseded.")
     notices_by_verdict: dict[Verdict, int]
+    unread_elsewhere: int = Field(description="Unread files that the filters hide, and that wait.")
     signed_off: int
     accepted: int = Field(description="Exceptions that a reviewer has accepted.")
     notices_settled: int = Field(description="Pending ones whose factor came in a later notice.")

@@ -168,7 +168,7 @@ def _nearest_size(booking: Booking, entry: Entry) -> Decimal | None:
     """Of the published new sizes; where there is none, of those that a standard size gives."""
     figures = [f for f in entry.adjustment.figures if f.kind == "contract_size"]
     own = [f.new for f in figures if booking.product in (f.product or booking.product).upper()]
-    if not own and entry.factor is not None:
+    if not own and entry.factor is not None and booking.contract_size is not None:
         applied = [Applied(entry.notice, entry.adjustment, entry.result)]
         for old in rules_for(entry.notice.exchange).standard_sizes:
             series = Series(

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from schemas.notice import Adjustment, Notice, Term
@@ -29,14 +30,14 @@ class Entry:
     def name(self) -> str:
         return notice_name(self.notice.exchange, self.notice.number)
 
-    @property
+    @cached_property
     def terms(self) -> dict[Term, Decimal]:
         """Printed here or in a linked notice; never the user's own prices."""
         supplied = self.result.supplied.items()
         linked = {term: each.value for term, each in supplied if each.origin == "notice"}
         return linked | self.adjustment.terms
 
-    @property
+    @cached_property
     def terms_in_words(self) -> str:
         return terms_in_words(self.terms, self.adjustment.currency, self.adjustment.foreign_terms)
 
@@ -45,7 +46,7 @@ class Entry:
         printed = self.result.basis in ("formula", "formula_and_rule")
         return self.adjustment.formula if printed else self.result.rule
 
-    @property
+    @cached_property
     def factor(self) -> Decimal | None:
         """The published factor, or the one from which the published figures follow."""
         if self.adjustment.published_factor is not None:
@@ -74,29 +75,10 @@ class Entry:
 
     @property
     def typed(self) -> bool:
-        return rests_on_typing(self.record, self.event)
+        return bool(self.record.typed)
 
     def about(self) -> dict[str, Any]:
         return about(self.record, self.event) | {"ex_date": self.ex_date or self.event.ex_date}
-
-
-def rests_on_typing(record: StoredRecord, event: Event | None) -> bool:
-    """A value was typed into this notice, or into one from which it takes a term."""
-    if record.typed or event is None:
-        return bool(record.typed)
-    borrowed = {
-        term
-        for result in record.results
-        for term, each in result.supplied.items()
-        if each.origin == "notice"
-    }
-    return any(
-        typed_at([pointer], f"/adjustments/{index}/terms/{term}")
-        for other in event.notices
-        for pointer in other.typed
-        for index in range(len(other.results))
-        for term in borrowed
-    )
 
 
 def typed_at(typed: Collection[str], pointer: str) -> bool:
@@ -109,7 +91,7 @@ def about(record: StoredRecord, event: Event | None) -> dict[str, Any]:
         "event_id": record.event_id,
         "notice_id": record.id,
         "source": f"{record.source} ({record.part})" if record.part else record.source,
-        "typed": rests_on_typing(record, event),
+        "typed": bool(record.typed),
     }
     if notice := record.notice:
         found["exchange"], found["number"] = notice.exchange, notice.number
@@ -131,13 +113,17 @@ class Case:
         self.event = event
         self.records = [each for each in event.notices if selected is None or each.id in selected]
         self._ids = {record.id for record in self.records}
+        self._entries = {each.id: list(self._read(each)) for each in event.notices}
         self.entries = [entry for each in event.notices if each.current for entry in self.of(each)]
         self.last_words = _last_words(self.entries)
 
     def selects(self, entry: Entry) -> bool:
         return entry.record.id in self._ids
 
-    def of(self, record: StoredRecord) -> Iterator[Entry]:
+    def of(self, record: StoredRecord) -> list[Entry]:
+        return self._entries[record.id]
+
+    def _read(self, record: StoredRecord) -> Iterator[Entry]:
         if (notice := record.notice) is None:
             return
         ex_date = notice.ex_date or self._ex_date_at(notice.exchange)
@@ -168,7 +154,7 @@ class Case:
             "company": event.company,
             "event": event.kind,
             "ex_date": event.ex_date,
-            "typed": any(rests_on_typing(each, event) for each in self.records if each.current),
+            "typed": any(each.typed for each in self.records if each.current),
         }
 
 

@@ -47,6 +47,8 @@ def _regular(entries: list[Entry]) -> list[Entry]:
 
 def _pairs(ours: list[Entry], theirs: list[Entry]) -> list[tuple[Entry, Entry]]:
     """With several classes of share, each of the fewer meets the one nearest to it in price."""
+    if len(ours) == len(theirs) == 1:
+        return [(ours[0], theirs[0])]
     if len(ours) < len(theirs):
         return [(first, second) for second, first in _pairs(theirs, ours)]
     return [(min(ours, key=lambda each: _distance(each, other)), other) for other in theirs]

@@ -37,6 +37,7 @@ def reconcile(
     as_of: dt.date,
     selection: Selection,
     books: Books | None = None,
+    unread_elsewhere: int = 0,
 ) -> Report:
     """`records` are those that the filters select, and `cases` their events."""
     events = {case.event.id: case.event for case in cases}
@@ -68,7 +69,7 @@ def reconcile(
     for line in report.events:
         line.actions = needed[line.event_id]
     _sort(report)
-    totals = _totals(report, records)
+    totals = _totals(report, records, unread_elsewhere)
     return Report(**dict(report), totals=totals, headline=_headline(totals, selection))
 
 
@@ -185,7 +186,7 @@ def _month(record: StoredRecord, events: Mapping[str, Event]) -> str:
     return day.isoformat()[:7] if day else ""
 
 
-def _totals(report: Report, records: Sequence[StoredRecord]) -> Totals:
+def _totals(report: Report, records: Sequence[StoredRecord], unread_elsewhere: int) -> Totals:
     events = Counter(line.verdict for line in report.events)
     outcomes = Counter(record.outcome for record in records)
     standings = Counter(line.standing for line in report.files if line.outcome == "read")
@@ -209,6 +210,7 @@ def _totals(report: Report, records: Sequence[StoredRecord]) -> Totals:
         superseded=standings["superseded"],
         notices=standings["counted"],
         notices_by_verdict={verdict: verdicts[verdict] for verdict in VERDICTS},
+        unread_elsewhere=unread_elsewhere,
         signed_off=signatures["sign_off"],
         accepted=signatures["accept"],
         notices_settled=sum(map(settled, _counted(records))),

@@ -46,7 +46,7 @@ def _final_of(case: Case, record: StoredRecord) -> StoredRecord | None:
     if record.notice is None or record.notice.stage != "announcement" or record.open:
         return None
     finals = [each for each in case.last_words if each.notice.stage == "final"]
-    own = list(case.of(record))
+    own = case.of(record)
     matching = (final.record for final in finals if any(same_contracts(final, e) for e in own))
     settling = (each for each in case.event.notices if each.id == record.settled_by)
     return next(matching, None) or next(settling, None)
@@ -107,6 +107,7 @@ def coming(case: Case, as_of: dt.date) -> Iterator[Coming]:
             **entry.about(),
             days_ahead=(ex_date - as_of).days,
             products=entry.products,
+            contract_types=entry.adjustment.contract_types,
             terms=entry.terms_in_words,
             method=entry.adjustment.method,
             verdict=entry.verdict,

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 
 from pydantic import JsonValue
 
@@ -9,7 +10,7 @@ from calculation.reconciling.entries import Entry, about, typed_at
 from schemas.report import FactorLine, ReviewLine, TermLine
 from schemas.stored import Event, Review, StoredRecord
 from schemas.validation import MONEY_TERMS
-from schemas.words import TERMS
+from schemas.words import FIGURES, TERMS
 
 _DEEDS = {
     "key_in": "Keyed the notice in",
@@ -18,6 +19,7 @@ _DEEDS = {
     "link": "Linked the notice to another event",
     "unlink": "Took the notice out of its event",
 }
+_ORDER = list(TERMS)
 _FIELDS = TERMS | {"ex_date": "ex-date", "isin": "ISIN", "issued": "date of issue"}
 
 
@@ -65,7 +67,7 @@ def factor_line(entry: Entry) -> FactorLine:
 
 def _terms(entry: Entry) -> Iterator[TermLine]:
     adjustment, result = entry.adjustment, entry.result
-    for name in sorted({*adjustment.terms, *result.supplied, *result.implied}, key=[*TERMS].index):
+    for name in sorted({*adjustment.terms, *result.supplied, *result.implied}, key=_ORDER.index):
         currency = adjustment.currency if name in MONEY_TERMS else None
         pointer = f"/adjustments/{entry.index}/terms/{name}"
         if name in adjustment.terms:
@@ -100,25 +102,34 @@ def review_lines(record: StoredRecord, event: Event | None) -> Iterator[ReviewLi
             pointer=review.pointer,
             previous=review.previous,
             value=review.value,
-            what=_DEEDS.get(review.action) or _correction(review),
+            what=_DEEDS.get(review.action) or _correction(review, record),
             comment=review.comment,
         )
 
 
-def _correction(review: Review) -> str:
+def _correction(review: Review, record: StoredRecord) -> str:
     steps = (review.pointer or "").split("/")[1:]
     if steps[:1] == ["doubts"]:
         return "Dismissed a doubt of the reader"
     named = [step for step in steps if not step.isdigit() and step != "-"] or ["notice"]
     what = _FIELDS.get(named[-1], named[-1].replace("_", " "))
     if "figures" in named[:-1]:
-        what = f"{what} value of a figure"
+        what = _figure(record, steps) if what in ("old", "new") else f"{what} of a figure"
     old, new = _shown(review.previous), _shown(review.value)
     if review.value is None:
         return f"Removed the {what} {old}"
     if review.previous is None:
         return f"Supplied the {what}: {new}"
     return f"Confirmed the {what}: {new}" if old == new else f"Changed the {what}: {old} to {new}"
+
+
+def _figure(record: StoredRecord, steps: list[str]) -> str:
+    """The name of the value at adjustments/I/figures/J/old or new, while that figure is there."""
+    if record.notice:
+        with suppress(LookupError, ValueError):
+            figure = record.notice.adjustments[int(steps[1])].figures[int(steps[3])]
+            return f"{steps[-1]} {FIGURES[figure.kind]}"
+    return f"{steps[-1]} value of a figure"
 
 
 def _shown(value: JsonValue) -> str:

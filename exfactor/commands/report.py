@@ -1,6 +1,7 @@
 """`exfactor report`"""
 
 import datetime as dt
+import gc
 from typing import Annotated
 
 import typer
@@ -9,6 +10,7 @@ from exfactor.commands import options, table_options
 
 
 def run(
+    context: typer.Context,
     output: Annotated[
         str,
         typer.Option("--output", "-o", metavar="FILE", help="FILE.html, .xlsx, .csv or .json."),
@@ -53,6 +55,8 @@ def run(
     spare(output, against, db)
     hints = Hints(date_order, decimal, sheet)
     chosen = options.selection(exchange, company, isin, product, event, verdict, None, since, until)
+    gc.disable()  # a large report is millions of objects, and none is garbage before the end
+    context.call_on_close(gc.enable)
     with opened_or_empty(db) as ledger:
         report = write_report(ledger, output, chosen, as_of, against, hints)
     tell(f"{output}: {report.headline}")

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 from exfactor.adjusting import Wishes, apply
 from exfactor.cli import app
+from exfactor.reporting import build_report
 from ingest.ledger import Ledger
 from ingest.ledger_types import ReadFile
 from ingest.pipeline import process
@@ -122,9 +123,19 @@ def test_adjust_takes_a_corrected_notice_from_the_store(demo, series, tmp_path):
         [wrong] = [each.id for each in ledger.records() if each.verdict == "mismatch"]
         for field, value in {"published_factor": "0.9711509", "figures/0/new": "103"}.items():
             review(ledger, wrong, "correct", pointer=f"/adjustments/0/{field}", value=value)
+        assert build_report(ledger).reviews[0].what == "Changed the new contract size: 109 to 103"
     assert call("adjust", wrong, series, "--db", db, "-o", out).exit_code == 0
     row = rows_of(out.read_text())[0]
     assert (row["new_price"], row["adjustment_note"]) == ("38.85", "Rests on a typed value")
+
+
+def test_adjust_previews_from_the_prices_in_the_store(demo, series):
+    series.write_text("product,price,contract_size\nLYSK,70.00,100\n")
+    overdue = NOTICES / "nasdaq-lysakulla-rights-anticipated-overdue.txt"
+    [row] = rows_of(call("adjust", overdue, series, "--db", demo).stdout)
+    assert (row["factor"], row["adjustment_note"][:7]) == ("0.9461002", "PREVIEW")
+    refused = call("adjust", NOTICES / "eurex-ulmenor-dividend-sheet.txt", series, "--db", demo)
+    assert refused.exit_code == 1 and "exfactor prices" in refused.stderr
 
 
 def test_notice_140_26_on_an_option_and_a_gross_return_forward(shared):

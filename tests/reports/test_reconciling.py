@@ -208,6 +208,12 @@ def test_filters_select_what_list_selects(ledger, filters, events, factors):
     assert {line.notice_id for line in found.files} == set(ledger.ids(found.selection))
 
 
+def test_a_period_does_not_hide_that_a_file_was_not_read(ledger):
+    add(ledger, nasdaq(), unread("unsupported"), unread("not_a_notice"))
+    [remark] = remarks(report(ledger, since=dt.date(2026, 4, 1)))
+    assert remark.startswith("The filters leave out 1 file that could not be read")
+
+
 def test_the_totals_account_for_every_file(ledger):
     correction = nasdaq(number="81/26", correction=True, corrects="80/26")
     others = map(unread, ["unreadable", "unsupported", "not_a_notice"])
@@ -225,6 +231,16 @@ def test_an_accepted_exception_needs_nobody_but_keeps_its_verdict(ledger):
     assert (found.actions, found.events[0].verdict) == ([], "mismatch")
     assert (found.factors[0].signed, found.factors[0].signed_by) == ("accept", "reviewer1")
     assert "Reviewers have accepted 1 exception." in remarks(found)
+
+
+def test_a_term_typed_into_the_announcement_marks_the_final_that_borrows_it(ledger):
+    terms = DIVIDENDS | {"special_dividend": "50.0"}
+    sheet = notice("eurex", ratio("VKB", terms), stage="announcement", issued="2026-03-20")
+    early, _ = add(ledger, sheet, closing(terms={}))
+    pointer = "/adjustments/0/terms/special_dividend"
+    review(ledger, early, "correct", pointer=pointer, value="5.00")
+    [line] = report(ledger).factors
+    assert (line.verdict, line.typed, line.terms[-1].origin) == ("reproduced", True, "notice")
 
 
 def test_a_typed_value_marks_every_line_that_rests_on_it(ledger):
