@@ -43,7 +43,11 @@ NAMES = [
     for tail in TAILS.split()
     for head in HEADS.split()
 ]
-NO_CODES = "AGM AND AUD CAD CET CHF DIV DKK EGM EUR GBP GBX ISK JPY NEW NOK OLD OMX PLN SEK USD"
+# The trade's own words are no product codes. Nasdaq's get an initial: LEPO, VWAP, ISIN, CEST, EDSP.
+NO_CODES = (
+    "AGM AND AUD CAD CET CHF DIV DKK EGM EUR GBP GBX ISK JPY NEW NOK OLD OMX PLN SEK USD "
+    "EPO WAP SIN EST DSP"
+)
 CODES = [code for code in map("".join, product(ascii_uppercase, repeat=3)) if code not in NO_CODES]
 
 

@@ -97,7 +97,7 @@ def result(action: Action, rng: Random, wrong: bool) -> Sample:
     figures, printed = _figures(action, factor.printed, rng)
     blocks = [
         Lines(["Corporate actions", f"{month(day)[:3]} {day.day:02d}, {day.year}"]),
-        Heading(f"{action.company.legal_name}: {TITLES[action.event]}", major=True),
+        Heading(f"{action.company.legal_name}: {_title(action)}", major=True),
         _statement(action, rng),
         Paragraph("The Eurex contracts on the share have been adjusted with these results."),
         _factor_lines(action, factor),
@@ -113,7 +113,7 @@ def bare_result(action: Action, rng: Random, wrong: bool) -> Sample:
     day = action.ex_date
     factor = Factor.of({**action.terms, "cum_price": action.close}, 8, wrong, rng)
     figures, printed = _figures(action, factor.true, rng)
-    title = f"XEUR : {action.company.legal_name}: {TITLES[action.event]} Adjustment"
+    title = f"XEUR : {action.company.legal_name}: {_title(action)} Adjustment"
     blocks = [
         Lines(["Trade", f"{day.day} {month(day)[:3]} {day.year}"]),
         Heading(title),
@@ -135,6 +135,11 @@ def _result_page(action: Action, layout: str, blocks: Sequence[Block], adjustmen
     return Sample(action, layout, "Eurex Deutschland", blocks, expected)
 
 
+def _title(action: Action) -> str:
+    consolidates = action.event == "capital_repayment" and "shares_before" in action.terms
+    return TITLES[action.event] + ("/Share Consolidation" if consolidates else "")
+
+
 def _products(action: Action) -> tuple[str, str]:
     return action.company.eurex, f"{action.company.eurex}F"
 
@@ -149,7 +154,7 @@ def _particulars(action: Action) -> Table:
     options, futures = _products(action)
     return Table(
         [
-            ("Corporate Action", TITLES[action.event]),
+            ("Corporate Action", _title(action)),
             ("Company", action.company.legal_name),
             ("ISIN", action.company.isin),
             ("Rules&Regulations", "Eurex Deutschland contract specifications, 1.6.7 and 2.6.10.1"),
