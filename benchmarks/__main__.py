@@ -1,4 +1,4 @@
-"""Runs the benchmarks and prints their figures as Markdown. It needs Linux and the benchmarks extra.
+"""Runs the benchmarks and prints their figures as Markdown. Needs Linux and the benchmarks extra.
 
 The exit status is 1 if a verdict was wrong or a part failed. A slow figure is only printed.
 """
