@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from schemas.errors import Unreadable
 
@@ -63,7 +64,7 @@ def text_of(cell: Cell) -> str:
         return format(cell, "f")
     if isinstance(cell, dt.date):
         return cell.isoformat()
-    text = (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
+    text = (cell if cell.isascii() else normalize("NFC", cell).translate(_PLAIN)).strip()
     kept_as_text = re.fullmatch(r'="(.*)"', text)
     return kept_as_text[1] if kept_as_text else text
 

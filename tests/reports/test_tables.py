@@ -87,6 +87,10 @@ def test_an_ambiguity_is_named_and_an_option_settles_it(row, message, hints, mea
     assert books(data, **hints) == [("VIND", *meant)]
 
 
+def test_an_accent_is_the_same_however_it_is_composed():
+    assert books("product,ex_date,factor\nO\u0308RES,2026-04-15,1")[0][0] == "ÖRES"
+
+
 def test_two_sheets_with_a_table_need_a_choice():
     data = workbook(May=CELLS[:4], June=CELLS)
     with pytest.raises(UserError, match=r"'May', 'June' .* --sheet"):
