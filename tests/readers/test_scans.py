@@ -9,7 +9,8 @@ from reportlab.lib.utils import ImageReader
 
 from ingest import limits
 from ingest.readers import read, read_again
-from ingest.readers.scans.mending import mended
+from ingest.readers.scans.mending import mended, mended_line
+from ingest.readers.scans.tesseract import Seen
 from ingest.readers.view import page_png, view
 from tests.readers.making import HEIGHT, NOTICE_LINES, WIDTH, Pen, document, lines, refusal
 from tests.support import program
@@ -64,6 +65,15 @@ def test_a_fraction_on_a_scan(tesseract):
     pen.rule(130, 210, 277)
     pen.text(170, 288, "Cum Price", align=0.5)
     assert lines(saved(picture(pen)))[-1].endswith("= ((Cum Price - 5.00) / (Cum Price))")
+
+
+def test_digits_that_were_run_together_are_parted_by_their_ink():
+    for text, expected in (("3904 1", ["3904", "1"]), ("31141", ["31141"])):
+        pen = Pen((100, 30))
+        pen.text(10, 20, text)
+        grey = np.asarray(picture(pen))
+        seen = Seen(text.replace(" ", ""), 0, 0, grey.shape[1], len(grey), 90)
+        assert [word.text for word in mended_line([seen], grey, 26)] == expected
 
 
 def with_pasted_table():

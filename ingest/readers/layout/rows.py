@@ -218,17 +218,16 @@ class _Joiner:
             return False
         if _reads_on(upper, cell) and not (len(pairs) > 1 and column.cells[0][0].text[0].islower()):
             return len(pairs) == 1 or not any(is_figure(below) for _, below in pairs)
-        if upper.text.endswith(":") or any(self._has_room(row, *pair) for pair in pairs):
+        if upper.text.endswith(":"):
+            return False
+        if len(pairs) == 1 and self._is_set_off(row) and not is_figure(cell):
+            return True
+        if any(self._has_room(row, *pair) for pair in pairs):
             return False
         if len(pairs) > 1:
             return self._is_padded(line)
         closes_label = cell.text.endswith(":") and ":" not in row.lines[0].text
-        return (
-            closes_label
-            or _name_goes_on(upper, cell)
-            or self._is_padded(line)
-            or self._is_set_off(row)
-        )
+        return closes_label or _name_goes_on(upper, cell) or self._is_padded(line)
 
     def _is_set_off(self, row: Row) -> bool:
         """Whether this row lies further from the one above than the lines of a paragraph do."""

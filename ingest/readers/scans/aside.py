@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from ingest.readers.layout.words import Array
-from ingest.readers.scans.paper import INK, Area
+from ingest.readers.scans.paper import INK, Area, stretches
 from ingest.readers.scans.tesseract import SeenLine
 
 _SLOT = 150  # pixels for each scrap
@@ -27,7 +27,7 @@ class Aside:
         for scrap in _out_of_line(self._page < INK):
             self._move_subscripts(scrap)
             self._move(scrap)
-        for top, bottom in _stretches((self._page < INK).sum(axis=1) > 3, 2):
+        for top, bottom in stretches((self._page < INK).sum(axis=1) > 3, 2):
             self._move_subscripts((0, top, grey.shape[1], bottom + 2))
         self.image = Image.fromarray(np.vstack([self._page, *self._slots]))
 
@@ -74,26 +74,26 @@ def _zoom(subscript_height: float | None) -> float:
 
 def _out_of_line(ink: Array) -> list[Area]:
     """The lines of each column, in the bands of ink that are taller than one line."""
-    bands = _stretches(ink.sum(axis=1) > 3, 2)
+    bands = stretches(ink.sum(axis=1) > 3, 2)
     if not bands:
         return []
     usual = np.percentile([bottom - top for top, bottom in bands], 60)
     scraps = []
     for top, bottom in bands:
-        columns = _stretches(ink[top:bottom].sum(axis=0) > 1, _COLUMN_GAP)
+        columns = stretches(ink[top:bottom].sum(axis=0) > 1, _COLUMN_GAP)
         if bottom - top < 1.2 * usual or len(columns) < 2:
             continue
         for left, right in columns:
             scraps += [
                 (max(left - 4, 0), max(top + start - 2, 0), right + 4, min(top + end + 2, len(ink)))
-                for start, end in _stretches(ink[top:bottom, left:right].sum(axis=1) > 0, 4)
+                for start, end in stretches(ink[top:bottom, left:right].sum(axis=1) > 0, 4)
             ]
     return scraps
 
 
 def _subscripts(ink: Array) -> list[tuple[int, int, float]]:
     """Where low letters follow capitals in a line, and the height to give them."""
-    glyphs = _stretches(ink.sum(axis=0) > 0, 1, least=3)
+    glyphs = stretches(ink.sum(axis=0) > 0, 1, least=3)
     if len(glyphs) < 3 or len(ink) > _SLOT:
         return []
     rows = [np.flatnonzero(ink[:, left:right].any(axis=1)) for left, right in glyphs]
@@ -104,7 +104,7 @@ def _subscripts(ink: Array) -> list[tuple[int, int, float]]:
     capital = (tops < top + 0.15 * tall) & (np.abs(bottoms - base) < 0.1 * tall)
     low = (tops > top + 0.36 * tall) & (bottoms > base + 0.1 * tall)
     found = []
-    for first, end in _stretches(low, 1, least=1):
+    for first, end in stretches(low, 1, least=1):
         left, right = glyphs[first][0], glyphs[end - 1][1]
         before = [index for index in range(first) if glyphs[index][1] > left - 1.5 * tall]
         close = before and left - glyphs[first - 1][1] < 0.3 * tall
@@ -113,13 +113,6 @@ def _subscripts(ink: Array) -> list[tuple[int, int, float]]:
         if named and right - left > 0.6 * tall > 0:
             found.append((left, right, float(0.9 * tall)))
     return found
-
-
-def _stretches(inked: Array, gap: int, least: int = 9) -> list[tuple[int, int]]:
-    """The runs of rows or columns with ink that are more than a speck, over gaps up to `gap`."""
-    places = np.flatnonzero(inked)
-    runs = np.split(places, np.flatnonzero(np.diff(places) > gap) + 1)
-    return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run) >= least]
 
 
 def _halves(grey: Array, bar: Area) -> list[Area]:

@@ -99,3 +99,10 @@ def _erase(strip: Array) -> None:
     """All but the strokes that run right through."""
     crossing = (strip[0] < INK) & (strip[-1] < INK)
     strip[:, ~crossing] = 255
+
+
+def stretches(inked: Array, gap: int, least: int = 9) -> list[tuple[int, int]]:
+    """The runs of rows or columns with ink that are more than a speck, over gaps up to `gap`."""
+    places = np.flatnonzero(inked)
+    runs = np.split(places, np.flatnonzero(np.diff(places) > gap) + 1)
+    return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run) >= least]

@@ -6,14 +6,13 @@ from statistics import fmean, median
 import numpy as np
 from PIL import Image, ImageFilter
 
-from ingest.readers.characters import BULLET, fold
 from ingest.readers.layout.shapes import ASCENT, DESCENT, Frame, Rule, Sheet, Word, joined_rules
 from ingest.readers.layout.words import Array
 from ingest.readers.scans import paper, tesseract
 from ingest.readers.scans.aside import Aside
-from ingest.readers.scans.mending import mended
+from ingest.readers.scans.mending import mended_line
 from ingest.readers.scans.paper import Area
-from ingest.readers.scans.tesseract import Seen, SeenLine
+from ingest.readers.scans.tesseract import SeenLine
 
 _LEGIBLE = 60  # the mean confidence of a page's words
 _EM = 1.06  # to the height of a line
@@ -92,31 +91,11 @@ def _words(lines: list[SeenLine], grey: Array, scale: float) -> list[Word]:
         height = usual if 0.8 < line.height / usual < 1.25 else line.height
         size, base = height * _EM * scale, line.base * scale
         top, bottom = base - ASCENT * size, base + DESCENT * size
-        for seen in line.words:
-            if text := _text(seen, grey, height):
-                words.append(
-                    Word(text, seen.left * scale, top, seen.right * scale, bottom, base, size)
-                )
+        words += [
+            Word(seen.text, seen.left * scale, top, seen.right * scale, bottom, base, size)
+            for seen in mended_line(line.words, grey, height)
+        ]
     return words
-
-
-def _text(seen: Seen, grey: Array, height: float) -> str:
-    """A word's text; a bullet for a round dot; nothing for a speck."""
-    ink = grey[int(seen.top) : int(seen.bottom), int(seen.left) : int(seen.right)] < paper.INK
-    wide, tall = (np.count_nonzero(ink.any(axis=axis)) / height for axis in (0, 1))
-    if max(wide, tall) < 0.17 and len(seen.text) < 3:
-        return ""
-    round_ = max(wide, tall) < 0.5 and abs(wide - tall) < 0.08
-    if (
-        len(seen.text) < 3
-        and seen.text != "="
-        and round_
-        and ink.sum() > 0.66 * wide * tall * height**2
-    ):
-        return BULLET
-    if tall < 0.13 and 0.3 < wide < 1.2:
-        return "-"
-    return mended(fold(seen.text).strip("_"))
 
 
 def _rules(areas: list[Area], scale: float) -> list[Rule]:
