@@ -71,10 +71,6 @@ def ingest(
     return tally
 
 
-def ingest_bytes(ledger: Ledger, pool: Reader, name: str, data: bytes) -> list[StoredRecord]:
-    return ingest_uploads(ledger, pool, [(name, data)])
-
-
 def ingest_uploads(
     ledger: Ledger, reader: Reader, files: Iterable[tuple[str, bytes]]
 ) -> list[StoredRecord]:

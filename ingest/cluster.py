@@ -102,7 +102,8 @@ class Cluster:
             self._send(self._next_task())
 
     def _next_task(self) -> list[_Job]:
-        jobs, size = [], 0
+        jobs: list[_Job] = []
+        size = 0
         while not self._unsent.empty() and len(jobs) < _FILES_PER_TASK and size < _BYTES_PER_TASK:
             jobs.append(job := self._unsent.get())
             size += len(job.data)

@@ -56,7 +56,8 @@ class _File:
     sha256s: list[str] = field(default_factory=list)
     unstored: int = 0
     opened: bool = False  # all its pieces have come out
-    error: Unreadable | None = None  # of the file as a whole
+    whole: bool = True  # and each with its bytes; if not, the next run tries again
+    error: Inaccessible | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -136,7 +137,9 @@ class Intake:
                 data: bytes | None = member.read()
                 reading = None
             except Unreadable as error:
-                file.error = error if member.location == source.location else file.error
+                file.whole = False
+                if isinstance(error, Inaccessible):
+                    file.error = error
                 if isinstance(error, Missing):
                     continue
                 data, reading = None, refused(error)
@@ -204,9 +207,7 @@ class Intake:
             # Another run may have stored the same bytes meanwhile.
             seen += [Sighting(f.path, f.sha256, f.location) for f in read if f.sha256 not in new]
         self._progress.known += seen
-        for file in done:
-            error = file.error if isinstance(file.error, Inaccessible) else None
-            self._progress.finished.append(Finished(file.source, file.sha256s, error))
+        self._progress.finished += [Finished(f.source, f.sha256s, f.error) for f in done]
 
 
 def _fingerprint(source: Source) -> str | None:
@@ -216,6 +217,7 @@ def _fingerprint(source: Source) -> str | None:
 
 def _stamp(file: _File) -> Stamp | None:
     fingerprint = _fingerprint(file.source)
-    if file.error or not fingerprint:
+    if not (fingerprint and file.sha256s):
         return None
-    return Stamp(file.source.location, fingerprint, tuple(file.sha256s))
+    # One that never matches still tells the store that a zip is no longer half written.
+    return Stamp(file.source.location, fingerprint if file.whole else "-", tuple(file.sha256s))

@@ -110,7 +110,7 @@ def message(record: StoredRecord) -> tuple[str, str]:
     if record.part:
         lines.append(f"Attachment: {record.part}")
     if notice:
-        ex_date = notice.ex_date and f"ex-date {notice.ex_date}"
+        ex_date = f"ex-date {notice.ex_date}" if notice.ex_date else None
         facts = (notice.exchange, notice.number, notice.company, notice.event, ex_date)
         lines.append(", ".join(filter(None, facts)))
     errors = [finding.message for finding in record.findings if finding.severity == "error"]

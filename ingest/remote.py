@@ -2,17 +2,18 @@
 
 import io
 import re
+import tempfile
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import IO, Any, cast
 
 from ingest import limits
 from ingest.sources import Inaccessible, Source, is_junk, not_found, printable, refusal
-from schemas.errors import UserError
+from schemas.errors import Unreadable, UserError
 
 _DOWNLOADS = 16
 _BYTES_AHEAD = 32 << 20
@@ -101,7 +102,19 @@ def _source(files: Any, entry: dict[str, Any], name: str) -> Source:
 
 
 def _open(files: Any, path: str, size: int) -> IO[bytes]:
-    with _asking():
-        if 0 < size <= limits.MAX_FILE_BYTES:
+    if 0 < size <= limits.MAX_FILE_BYTES:
+        with _asking():
             return io.BytesIO(files.cat_file(path))
-        return cast(IO[bytes], files.open(path, "rb"))  # a large zip is fetched piece by piece
+    # A large zip, or a file of unknown size, goes to a temporary file.
+    with ExitStack() as on_error:
+        copy = on_error.enter_context(tempfile.TemporaryFile())
+        with _asking(), files.open(path, "rb") as file:
+            copy.write(head := file.read(2))
+            limit = limits.MAX_ZIP_BYTES if head == b"PK" else limits.MAX_FILE_BYTES
+            while max(size, copy.tell()) <= limit and (block := file.read(limits.MEGABYTE)):
+                copy.write(block)
+        if max(size, copy.tell()) > limit:
+            raise Unreadable(limits.too_large(limit))
+        copy.seek(0)
+        on_error.pop_all()
+    return copy

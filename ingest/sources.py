@@ -90,11 +90,10 @@ def unpack(source: Source) -> Iterator[Source]:
     try:
         with source.open() as opened:
             file = opened if opened.seekable() else io.BytesIO(_read(opened, 0))
-            zipped = file.read(2) == b"PK" and file.seek(0) == 0 and archives.is_zip(file.read())
-            file.seek(0)
-            if zipped:
-                yield from _members(source, archives.members(file.read()))
+            if archives.is_zip(file):
+                yield from _members(source, archives.members(file))
             else:
+                file.seek(0)
                 yield holding(source.name, source.location, _read(file, source.size))
     except OSError as error:
         yield failing(source.name, source.location, refusal(error))
