@@ -1,6 +1,6 @@
 """Runs the benchmarks and prints their figures as Markdown. Needs Linux and the benchmarks extra.
 
-The exit status is 1 if a verdict was wrong or a part failed. A slow figure is only printed.
+The exit status is 1 if a verdict was wrong, or a part failed or went over a limit of its own.
 """
 
 import argparse
@@ -59,7 +59,9 @@ def main() -> int:
         failed += [] if good else [name]
         print(f"{name} took {time.perf_counter() - start:.0f} s", file=sys.stderr)
     if failed:
-        print(f"Wrong verdicts or a failure in: {', '.join(failed)}", file=sys.stderr)
+        print(
+            f"Wrong verdicts, a failure or a missed limit in: {', '.join(failed)}", file=sys.stderr
+        )
     return int(bool(failed))
 
 

@@ -38,20 +38,26 @@ def other_producers(cache: Path, copies: int) -> bool:
 
 
 def workers(cache: Path, count: int) -> bool:
-    corpus, runs, right = build(cache, count), [], []
-    for number in (1, 2):
+    """A lone worker is timed twice: on all cores it has the storing process beside it."""
+    corpus, cores, runs, right = build(cache, count), len(os.sched_getaffinity(0)), [], []
+    for number, one_core in ((1, True), (1, False), (2, False)):
         with _new_store(cache) as db:
-            runs.append(_ingest(corpus, db, number))
+            done = _ingest(corpus, db, number, one_core=one_core)
+            runs.append((number, 1 if one_core else cores, done))
             right.append(_count_right(corpus, db))
     rows = [
-        (i + 1, f"{r.seconds:.1f}", f"{r.cpu_seconds:.1f}", f"{runs[0].seconds / r.seconds:.2f}")
-        for i, r in enumerate(runs)
+        (
+            number,
+            allowed,
+            f"{done.seconds:.1f}",
+            f"{done.cpu_seconds:.1f}",
+            *(f"{lone.seconds / done.seconds:.2f}" for _, _, lone in runs[:2]),
+        )
+        for number, allowed, done in runs
     ]
-    note = (
-        f"Both runs may use all {len(os.sched_getaffinity(0))} cores, so the lone worker has the "
-        f"storing process beside it. Right verdicts: {min(right):,} of {count:,}."
-    )
-    table(f"Workers, {count:,} PDFs", ("workers", "seconds", "CPU seconds", "speed"), rows, note)
+    header = ("workers", "cores", "seconds", "CPU seconds", "speed to row 1", "speed to row 2")
+    note = f"The storing process shares the cores. Right verdicts: {min(right):,} of {count:,}."
+    table(f"Workers, {count:,} PDFs", header, rows, note)
     return min(right) == count
 
 
@@ -73,8 +79,8 @@ def growth(cache: Path, counts: list[int]) -> bool:
     header = ("PDFs", "seconds", "ms each", "CPU ms each", "main MB", "worker MB", "right verdicts")
     note = "Two workers, into SQLite. Memory is the peak resident size; of workers, the largest."
     table("A growing archive", header, rows, note)
-    header = ("PDFs", "first run, seconds", "second run, seconds", "share")
-    table("A second run", header, repeats, "The same command again, with no file changed.")
+    columns = ("PDFs", "first run, seconds", "second run, seconds", "share")
+    table("A second run", columns, repeats, "The same command again, with no file changed.")
     return all_right
 
 

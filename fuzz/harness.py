@@ -2,7 +2,7 @@
 
 import sys
 
-import atheris
+import atheris  # type: ignore[import-untyped]
 
 PACKAGES = ["calculation", "extractors", "ingest", "schemas"]
 
