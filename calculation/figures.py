@@ -118,7 +118,7 @@ class FigureChecker:
         if figure.lepo:
             price = self.cum_price
             if price is None:
-                return FigureCheck("unchecked", note="a LEPO's size needs the cum price")
+                return self._lepo_without_price(figure, old)
             if min(price, half_up(price * self.factor, 4)) > LEPO_STRIKE:
                 unrounded = Fraction(lepo_size(old, price, self.factor))
                 # Now and then Eurex rounds the ex price to 4 places, not 8.
@@ -133,6 +133,15 @@ class FigureChecker:
             note = f"it is {expected} as a whole number, and the notice does not say so"
             return FigureCheck("doubtful", expected, note=note)
         return FigureCheck("wrong", expected, unrounded)
+
+    def _lepo_without_price(self, figure: Figure, old: Decimal) -> FigureCheck:
+        """It lies between the plain size and that for the lowest price that the ladder allows."""
+        strikes = [f.old for f in self.adjustment.figures if f.unscaled and f.old and f.old > 1]
+        lowest = max(min(strikes, default=Decimal(0)) / 400, 5 * LEPO_STRIKE / min(self.factor, Decimal(1)))
+        low, high = sorted((old / self.factor, lepo_size(old, lowest, self.factor)))
+        if half_up(low, 4) <= figure.new <= half_up(high, 4):
+            return FigureCheck("unchecked", note="a LEPO's size needs the cum price")
+        return FigureCheck("doubtful", half_up(low, 4), note="no likely cum price gives it")
 
     def _size_alone(self, figure: Figure) -> FigureCheck:
         """The old size is not printed: a standard one must give it, unless it was adjusted."""

@@ -7,14 +7,16 @@ from calculation.calendars import factor_due
 from calculation.diagnosis import explain_factor, implied_terms, slip
 from calculation.factor import compute
 from calculation.figures import FigureCheck, FigureChecker
-from calculation.formula import working
+from calculation.formula import terms_of, working
 from calculation.rounding import half_up, places_of
 from calculation.rules import rules_for
 from schemas.base import fixed
 from schemas.notice import Figure, Finding, Notice, Severity, Term
-from schemas.record import Result, Supplied, Verdict, WrongFigure, worst
+from schemas.record import PASSES, Result, Supplied, Verdict, WrongFigure, worst
 from schemas.words import EVENTS, FIGURES, TERMS
 
+_IDLE: tuple[Term, ...] = ("cum_price", "ex_price", "ordinary_dividend")  # may be stated in passing
+_CONSOLIDATION = ("consolidat", "reverse", "zusammenlegung", "sammanläggning")
 _MOST_LISTED = 5
 _LOWERS_PRICE = ("special_dividend", "capital_repayment", "split", "bonus_issue", "rights_issue")
 
@@ -50,6 +52,8 @@ class RatioCheck:
             verdict = self._without_factor(result)
         else:
             verdict = self._with_factor(result, published)
+        if verdict in PASSES:
+            self._check_all_terms_count()
         result.verdict = worst([verdict, *self._alarms])
         return result
 
@@ -86,6 +90,18 @@ class RatioCheck:
         for term in computation.converted:
             source = computation.supplied[term].source
             self._say("currency_converted", f"The {TERMS[term]} is {source}.", "exchange_rate")
+
+    def _check_all_terms_count(self) -> None:
+        """A payment or a share ratio that the rule has no place for may be a second event."""
+        rule, adjustment = self.computation.rule, self.adjustment
+        if rule is None:
+            return
+        idle = {*adjustment.terms, *adjustment.foreign_terms} - {*terms_of(rule.formula), *_IDLE}
+        if self.notice.event == "spin_off":
+            idle -= {"shares_held", "shares_received"}
+        for term in sorted(idle)[:1]:
+            message = f"The notice states a term that the factor leaves out: {TERMS[term]}."
+            self._alarm("needs_review", "term_not_used", message, f"terms/{term}")
 
     def _without_factor(self, result: Result) -> Verdict:
         figures, computed = self.adjustment.figures, result.computed_factor
@@ -165,7 +181,8 @@ class RatioCheck:
         lacking = self._lacking()
         what = f"the {lacking}" if lacking else "terms that we have a rule for"
         message = f"The factor cannot be recomputed: the notice does not state {what}."
-        consolidated = "shares_before" in computation.terms and event != "split"
+        titled = any(word in (self.notice.title or "").lower() for word in _CONSOLIDATION)
+        consolidated = (titled or "shares_before" in computation.terms) and event != "split"
         raised = event in _LOWERS_PRICE and published > 1 and not consolidated
         if event and (raised or (event == "reverse_split" and published < 1)):
             doubt = f"A {EVENTS[event]} alone cannot give a factor of {fixed(published)}."

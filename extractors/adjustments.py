@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from extractors import codes, provisions
+from extractors.amounts import currencies
 from extractors.arrows import Figure
 from extractors.draft import Draft, Fields
 from extractors.formulas import resolve
@@ -37,7 +38,8 @@ class Dealer:
         self.draft, self.text, self.mentions, self.scopes = draft, draft.text, mentions, scopes
         self.event = draft.get("event")
         self.used: list[Span] = []
-        owned = [span for scope in scopes for span in scope.spans]
+        owned = sorted(span for scope in scopes for span in scope.spans)
+        self.products = {product.value for scope in scopes for product in scope.products}
         for scope in scopes:
             scope.owned_by_any = owned
 
@@ -82,10 +84,15 @@ class Dealer:
         meanings["any_dividend"] = paid
         if paid == "cash_amount" and "special_dividend" not in terms:
             meanings["special_dividend"] = paid
+        for formula in scope.nearest(found.formulas) if fields.get("currency") is None else ():
+            for currency in currencies(self.text, formula.span):
+                fields.set("currency", Found(currency, *formula.span))
         unread = scope.nearest([Found(None, *span) for span in found.unread])
         resolved = []
         for formula in scope.nearest(found.formulas):
             try:
+                if not currencies(self.text, formula.span) <= {fields.get("currency")}:
+                    raise FormulaError("it mixes currencies")
                 resolved.append(formula._replace(value=resolve(formula.value, meanings)))
             except FormulaError:
                 unread.append(Found(None, formula.start, formula.end))
@@ -132,8 +139,9 @@ class Dealer:
     def _details(self, fields: Fields, scope: Scope) -> None:
         text, mentions = self.text, self.mentions
         own = {product.value for product in scope.products}
-        others = {product.value for each in self.scopes for product in each.products} - own
-        fields.include("series_letters", provisions.series_letters(text, own, others))
+        for named, letters in mentions.series_letters:
+            if named & own or not named & self.products:
+                fields.include("series_letters", letters)
         fields.include("limits", scope.nearest(mentions.limits))
         fields.include("rule_references", scope.nearest(mentions.rule_references))
         fields.include("basket", scope.nearest(mentions.basket))
@@ -146,11 +154,21 @@ class Dealer:
         for size in mentions.sizes.standard[-1:]:
             fields.set("standard_size", size)
         if fields.get("method") in ("ratio", None):
-            fields.set("size_rounding", next(iter(provisions.size_roundings(text)), None))
-            fields.set("price_places", provisions.price_places(text))
+            fields.set("size_rounding", mentions.size_rounding)
+            fields.set("price_places", mentions.price_places)
             if len(self.scopes) == 1:
-                unadjusted = [c for c in codes.not_adjusted(text) if c.value not in own]
-                fields.include("unadjusted_products", unadjusted)
+                self._unadjusted(fields, own)
+
+    def _unadjusted(self, fields: Fields, own: set[str]) -> None:
+        named = {
+            code for f in self.mentions.figures for code in f.value.get("product", "").split("/")
+        }
+        for code in codes.not_adjusted(self.text):
+            if code.value in named:
+                message = f"{code.value} has adjusted figures, but is said not to be adjusted."
+                fields.doubt("conflicting_statements", message, "products", "warning", code.span)
+            if code.value not in own:
+                fields.include("unadjusted_products", [code])
 
     def _figures(self) -> None:
         """A figure belongs to its product, else to its part of the text, else to every factor."""

@@ -25,18 +25,22 @@ _NAMES = {
     "pence": "GBX",
     "uk pence": "GBX",
     "gb pence": "GBX",
+    "kr": "SEK",
     "kronor": "SEK",
     "swedish kronor": "SEK",
     "swiss francs": "CHF",
     "schweizer franken": "CHF",
 }
 _HUNDREDTHS = {"euro cents": "EUR", "eurocents": "EUR", "us cents": "USD", "öre": "SEK"}
+_CENTS = Pattern(r" ?(?:euro ?)?cents?\b")
+_ORE = Pattern(r":([0-9]{2})(?![0-9])")  # "SEK 30:50"
 _SIGNS = sorted([*_NAMES, *_HUNDREDTHS, *map(str.lower, CURRENCIES - {"TRY"})], key=len)[::-1]
 CURRENCY = "(?:" + "|".join(sign.replace("$", r"\$") for sign in _SIGNS) + ")"
 
 _DIGITS = Pattern(r"[0-9]+(?:[.,'’][0-9]+)*")
 _SIGN_BEFORE = Before(rf"(?<!\p{{L}})({CURRENCY})(?:\.? ?|\)?: |\) )")
 _SIGN_AFTER = Pattern(rf" ?({CURRENCY})(?!\p{{L}}|/\p{{L}}{{3}}\b)|(p)\b")
+_SIGN = Pattern(rf"(?<!\p{{L}}){CURRENCY}(?!\p{{L}})")
 _NEXT_NUMBER = Pattern(r" ?[0-9]")
 _TOTAL = Pattern(r" ?(?:millions?|billions?|mio|mrd|milj\w+|millionen|milliarden|bn|mn|m)\b")
 _SPACED_THOUSANDS = Pattern(r"(?: [0-9]{3})+(?:[.,][0-9]+)?(?![0-9])")
@@ -78,6 +82,11 @@ def currency_of(sign: str) -> str:
     return _NAMES.get(low) or _HUNDREDTHS.get(low) or sign.upper()
 
 
+def currencies(text: Text, span: Span) -> set[str]:
+    """Those that are named in a stretch, whether it has been taken or not."""
+    return {currency_of(text.flat[slice(*sign.span())]) for sign in _SIGN.finditer(text.low, *span)}
+
+
 def amounts(text: Text, span: Span) -> list[Found[Amount]]:
     """Every number that is still to be understood, with the currency beside it."""
     found: list[Found[Amount]] = []
@@ -95,8 +104,15 @@ def _amount(text: Text, start: int, end: int, floor: int) -> Found[Amount] | Non
     sign = _SIGN_BEFORE.ending(rest, start, floor)
     if sign is None and start and rest[start - 1].isalpha():
         return None  # part of a code
-    if sign and len(digits) <= 3 and (more := _SPACED_THOUSANDS.match(text.lines, end)):
-        digits, end = digits + more[0].replace(" ", ""), more.end()
+    spaced = False
+    if len(digits) <= 3 and digits.isdigit() and (more := _SPACED_THOUSANDS.match(text.lines, end)):
+        priced = sign or _SIGN_AFTER.match(rest, more.end())
+        # Without a currency, "1 261.40" may also be a footnote mark and a number.
+        spaced = not priced and len(more[0]) > 9 and len(more[0].split()) == 1
+        if priced or spaced:
+            digits, end = digits + more[0].replace(" ", ""), more.end()
+    elif sign and digits.isdigit() and (ore := _ORE.match(rest, end)):
+        digits, end = f"{digits}.{ore[1]}", ore.end()
     value = number(digits, text.low)
     if value is None:
         return None
@@ -111,8 +127,15 @@ def _amount(text: Text, start: int, end: int, floor: int) -> Found[Amount] | Non
     if sign is None and not total and rest[end : end + 1].isalpha():
         return None
     printed = text.flat[slice(*sign.span(sign.lastindex or 0))] if sign else None
+    ambiguous = spaced or (bool(_AMBIGUOUS.fullmatch(digits)) and not digits.endswith("000"))
     if printed and printed.lower() in _HUNDREDTHS:
         value = value.scaleb(-2)
-    ambiguous = bool(_AMBIGUOUS.fullmatch(digits)) and not digits.endswith("000")
+    elif cents := _CENTS.match(rest, end):
+        value, end, ambiguous, printed = (
+            value.scaleb(-2),
+            cents.end(),
+            not printed,
+            printed or "EUR",
+        )
     currency = currency_of(printed) if printed else None
     return Found(Amount(value, currency, bool(total), ambiguous), start, end)

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from typing import Any
 
 from extractors import codes
-from extractors.amounts import CURRENCY, DIGITS, NUMBER, tabulated
+from extractors.amounts import CURRENCY, DIGITS, NUMBER, number, tabulated
 from extractors.patterns import Before, Lexicon, Match, Pattern
 from extractors.text import Found, Text
 from schemas.notice import FigureKind
@@ -22,7 +22,12 @@ SIZE_WORDS = (
 HEADINGS: Lexicon[FigureKind] = Lexicon(
     {
         "contract_size": SIZE_WORDS,
-        "settlement_price": ("settlement[ -]?pr(?:ice|eis)", "reference price", "abrechnungspreis"),
+        "settlement_price": (
+            "settlement[ -]?pr(?:ice|eis)",
+            "reference price",
+            "abrechnungspreis",
+            r"dsps?\b",
+        ),
         "exercise_price": (
             "exercise price",
             "strike",
@@ -47,14 +52,20 @@ _OLD = Before(
     rf"(?:{_LEPO}:? )?(?:\b{_VERSION}{ARROW}(?:version )?(?P<next>[0-9]{{1,2}})[ :]+"
     rf"|\b{_VERSION}(?: {_LEPO})?[ :]+(?:{_SIZE}[ :]+)?)?"
     rf"(?:(?<!\w)(?P<maturity>{codes.MATURITY})[ :]+)?(?:{CURRENCY} )?"
-    rf"(?P<digits>{NUMBER})(?: \(?{_VERSION}\)?)?"
+    rf"\(?(?P<digits>{NUMBER})\)?(?: \(?{_VERSION}\)?)?"
 )
 _NEW = Pattern(
     rf"(?:(?:adjusted|new|neue?|angepasste?) )?(?:{_LEPO} )?(?:{_VERSION}[ :]+(?:{_SIZE}[ :]+)?)?"
-    rf"(?:{CURRENCY} )?(?P<digits>{DIGITS})(?!\w)"
+    rf"(?:{CURRENCY} )?\(?(?P<digits>{DIGITS})(?!\w)"
 )
 _TRAILING_VERSION = Pattern(rf" \(?{_VERSION}\)?(?![ :]+(?:{_SIZE} )?{DIGITS}{ARROW})")
 _STANDARD = Before(r"standard[ -]?")
+_THOUSANDS = Pattern(r"[0-9]{1,2},[05]00")
+_PRICE = r"[0-9]{1,7}[.,][0-9]{2,4}(?![0-9])"
+_WITHOUT_ARROW = Pattern(
+    rf"(?<!\w)(?:(?P<maturity>{codes.MATURITY})[ :]+(?P<old>{_PRICE})(?: / | to | )"
+    rf"|old:? (?P<old>{_PRICE}),? (?:settlement ?price )?new:? )(?P<new>{_PRICE})(?! [0-9]+[.,])"
+)
 _REACH = 120
 
 
@@ -82,6 +93,30 @@ def arrow_figures(text: Text) -> list[Found[Figure]]:
     return rungs + pairs
 
 
+def settlement_rows(text: Text) -> list[Found[Figure]]:
+    """An old and a new price with no arrow between them, under the heading of settlement prices."""
+    headings = HEADINGS.findall(text.rest)
+    found: list[Found[Figure]] = []
+    for index, (kind, heading) in enumerate(headings):
+        if kind != "settlement_price":
+            continue
+        others = (each.start() for other, each in headings[index:] if other != kind)
+        end = next(others, len(text.rest))
+        if index and headings[index - 1][0] == kind:
+            continue  # the heading before has covered these rows
+        for row in _WITHOUT_ARROW.finditer(text.rest, heading.end(), end):
+            figure: Figure = {
+                "kind": kind,
+                "old": tabulated(row["old"]),
+                "new": tabulated(row["new"]),
+            }
+            if row["maturity"]:
+                figure["maturity"] = text.flat[slice(*row.span("maturity"))]
+            found.append(Found(figure, *row.span()))
+    text.take(each.span for each in found)
+    return found
+
+
 def _rung(match: Match) -> Found[Figure]:
     old, old_version, new, new_version = match.groups()
     figure = {
@@ -107,6 +142,8 @@ def _pair(text: Text, old: Match, new: Match, kind: FigureKind | None) -> Found[
         kind = "contract_size"  # four places, under the heading of the ladder above it
     if kind is None or None in values:
         return None
+    if kind == "contract_size" and _THOUSANDS.fullmatch(old["digits"]):
+        values = number(old["digits"]), values[1]
     figure: Figure = {"kind": kind, "old": values[0], "new": values[1]}
     for name, version in zip(("old_version", "new_version"), versions, strict=True):
         if version:

@@ -6,7 +6,8 @@ from schemas.validation import CURRENCIES
 
 CODE = r"(?<![\w.&'’])(?=[0-9]*[A-Z])[A-Z0-9]{2,10}(?![\w&'’]|\.\w|-[a-zA-Z])"
 MATURITY = (
-    r"(?:(?:jan|feb|m[aä]r|mrz|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}[ .'’-]{0,2}"
+    r"(?:(?:[0-3]?[0-9])?(?:jan|feb|m[aä]r|mrz|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov"
+    r"|de[cz])[a-z]{0,6}[ .'’-]{0,2}"
     r"(?:20)?[0-9]{2}(?:/(?:20)?[0-9]{2})*|[01]?[0-9]/20[0-9]{2}|20[0-9]{2}[-/][01][0-9])"
     r"(?![0-9]|[.,][0-9])"
 )
@@ -21,7 +22,7 @@ _BRACKET = Pattern(
     r"(?: ?[,/;&] ?| (?:and|och|und) |, and )?)+\)"
 )
 _WORDS = frozenset(
-    "AB AG AGM ASA BV CEST CET EDSP EGM EU FX GRF GRFS ID ISIN ISINS LCH LEPO LEPOS NASDAQ NV "
+    "DSP AB AG AGM ASA BV CEST CET EDSP EGM EU FX GRF GRFS ID ISIN ISINS LCH LEPO LEPOS NASDAQ NV "
     "NYSE OI OMX OYJ PLC SA SDB SDR SE SPA SSDF SSDFS SSF SSFS TBA TBC TBD TES UK US VWAP XEUR "
     "EUREX AND FOR NEW NOT OLD THE".split()
 )
@@ -56,16 +57,25 @@ def codes(text: Text, start: int, end: int) -> list[Found[str]]:
 
 
 def bracketed(text: Text) -> list[Found[list[Found[str]]]]:
-    """Each bracket of codes that follows a word for contracts, in its sentence."""
-    found = []
+    """Each bracket of codes that follows a word for contracts, in its sentence.
+
+    Where there is none: those before such a word, and those in the items of a list.
+    """
+    found, loose = [], []
     for match in _BRACKET.finditer(text.flat):
         listed = [Found(text.flat[a:b], a, b) for a, b in match.spans("code")]
         listed = [code for code in listed if is_code(code.value)]
         if len(listed) == 1 and listed[0].value in CURRENCIES:
             continue
-        if listed and CONTRACTS.occur(text.low, text.sentence(match.start()).start, match.start()):
+        if not listed:
+            continue
+        sentence, line = text.sentence(match.start()), text.line(match.start())
+        item = text.flat.startswith(("• ", "- "), line.start) or "\t" in text.lines[slice(*line)]
+        if CONTRACTS.occur(text.low, sentence.start, match.start()):
             found.append(Found(listed, *match.span()))
-    return found
+        elif item or CONTRACTS.occur(text.low, *sentence):
+            loose.append(Found(listed, *match.span()))
+    return found or loose
 
 
 def labelled(text: Text, colon: bool = False) -> list[Found[str]]:
@@ -90,10 +100,10 @@ def not_adjusted(text: Text) -> list[Found[str]]:
         start = max(sentence.start, text.rest.rfind(TAKEN, 0, at) + 1)
         named = codes(text, max(start, text.line(at).start), at) or codes(text, start, at)
         named = named or codes(text, phrase.end(), min(sentence.end, text.line(at).end))
-        found += [code for code in named if _in_bracket(text, code, sentence)] or named
+        found += [code for code in named if in_bracket(text, code, sentence)] or named
     return found
 
 
-def _in_bracket(text: Text, code: Found[str], sentence: Span) -> bool:
+def in_bracket(text: Text, code: Found[str], sentence: Span) -> bool:
     before = text.flat[sentence.start : code.start]
     return before.rfind("(") > before.rfind(")")

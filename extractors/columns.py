@@ -37,8 +37,8 @@ _CUE = Phrases(
 _WORD = Pattern(r"[^ ]+")
 _CELLS = {
     "maturity": Pattern(rf"({codes.MATURITY}|{TAKEN}+|20[0-9]{{4}})(?: |$)"),
-    "product": Pattern(r"([a-z0-9]{2,10})(?: |$)"),
-    "version": Pattern(r"([0-9]{1,2})(?: |$)"),
+    "product": Pattern(r"([a-z0-9]{2,10})( lepo)?(?: |$)"),
+    "version": Pattern(r"([0-9]{1,2})(?: |$)|()(?=[0-9])"),  # a future has none
 }
 _AMOUNT = Pattern(rf"(?:{CURRENCY} ?)?({DIGITS})(?: |$)")
 _REACH = 100
@@ -131,6 +131,7 @@ def _rows(text: Text, columns: list[Column], at: int, tables: Tables) -> int:
     done = at
     while True:
         row: dict[str, Match] = {}
+        first = len(tables.figures)
         for noun, new in columns:
             if (cell := _cell(text, noun, at)) is None:
                 return done
@@ -140,10 +141,22 @@ def _rows(text: Text, columns: list[Column], at: int, tables: Tables) -> int:
             elif noun == "product":
                 _code_change(text, row.get(noun), cell, tables)
                 done = at
+            elif noun == "version":
+                row["new_version"], done = cell, at
             elif noun not in _CELLS:
                 if not _figure(text, noun, row, cell, tables):
                     return done
                 done = at
+        for figure in tables.figures[first:]:
+            _versions(figure.value, row)
+
+
+def _versions(figure: Figure, row: dict[str, Match]) -> None:
+    for name, column in (("old_version", "version"), ("new_version", "new_version")):
+        if column in row and row[column][1]:
+            figure[name] = int(row[column][1])
+    if figure["kind"] == "exercise_price" and "new_version" in figure:  # a ladder
+        figure["unscaled"] = "." not in f"{figure['old']}{figure['new']}"
 
 
 def _code_change(text: Text, old: Match | None, new: Match, tables: Tables) -> None:
@@ -168,6 +181,7 @@ def _figure(text: Text, kind: str, row: dict[str, Match], new: Match, tables: Ta
         if name in row:
             figure[name] = text.flat[slice(*row[name].span(1))]
     if "product" in row:
+        figure["lepo"] = bool(row["product"][2])
         tables.products.append(text.cased(*row["product"].span(1)))
     tables.figures.append(Found(figure, (cells["old"] or new).start(), new.end(1)))
     return True

@@ -37,7 +37,7 @@ _ENTITLEMENT = (
     r"(?:[ -](?:the|an?|to|subscription|special|extra\w*|rights?|dividends?|entitlement|receive))+"
 )
 _EX_DATE = Phrases(
-    r"ex(?<![0-9]ex)[- ]?(?:(?!issue)\w+[- ])?(?:date|day)\b",
+    r"ex(?<![0-9]ex)(?:[- ](?!issue)\w+|div\w*)?[- ]?(?:date|day)\b",
     r"ex[- ]?(?:tag|datum|dag)\w*",
     r"x-(?:dag|datum)\w*",
     "effective date",

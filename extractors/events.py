@@ -1,16 +1,15 @@
-"""The kind of event, the method and the stage, from the words that name them."""
+"""The kind of event, from the words that name it."""
 
-from typing import Literal
+from typing import Literal, cast
 
-from extractors import names
 from extractors.patterns import Before, Lexicon, Match, Phrases
-from extractors.text import Found, Span, Text
-from schemas.notice import EventKind, Method, Stage
+from extractors.text import Found, Span, Text, within
+from schemas.notice import EventKind
 
 # A vague kind decides only where no other is named.
-Vague = Literal["distribution", "dividend", "capital_increase"]
+Kind = EventKind | Literal["extra_distribution", "distribution", "dividend", "capital_increase"]
 
-_KINDS: Lexicon[EventKind | Vague] = Lexicon(
+_KINDS: Lexicon[Kind] = Lexicon(
     {
         "special_dividend": (
             r"special (?:\w+ ){0,2}?(?:dividend|cash distribution)",
@@ -18,6 +17,7 @@ _KINDS: Lexicon[EventKind | Vague] = Lexicon(
             r"exceptional (?:\w+ )?(?:dividend|distribution)",
             r"supplementary dividend",
             r"bonus dividend",
+            r"additional (?:cash )?dividend",
             r"one-(?:off|time) (?:\w+ )?dividend",
             "sonderdividende",
             "sonderausschüttung",
@@ -68,11 +68,12 @@ _KINDS: Lexicon[EventKind | Vague] = Lexicon(
             r"spin[ -]?off",
             r"de-?merger",
             r"share distribution",
-            r"distribution (?:of|in) (?:[\w().'’%-]+ ){0,4}?(?:shares?|kind)\b",
+            r"distribution (?:of|in) (?:(?!per )[\w().'’%-]+ ){0,4}?(?:shares?|kind)\b",
             r"distribut(?:es?|ed|ing) (?:\w+ ){0,4}?shares (?:in|of)",
             r"dividend in (?:kind|specie)",
             "abspaltung",
-            r"utdelning av (?:\w+ )?aktier",
+            r"utdelning av (?![0-9]|sek|kr|eur)",
+            r"aktierna i [^.]{1,40} delas ut",
             "avknoppning",
         ),
         "merger": ("merger", "fusion", "verschmelzung", "samgående"),
@@ -89,7 +90,7 @@ _KINDS: Lexicon[EventKind | Vague] = Lexicon(
             r"squeeze[ -]out",
             "übernahme",
             "uppköp",
-            r"bud på",
+            r"bud(?: på| från|et\b)",
         ),
         "reverse_split": (
             r"reverse (?:stock |share )?split",
@@ -117,7 +118,8 @@ _KINDS: Lexicon[EventKind | Vague] = Lexicon(
             "namensänderung",
             "namn(?:byte|ändring)",
         ),
-        "distribution": ("extra(?:ordinary)? distribution", "special distribution", "distribution"),
+        "extra_distribution": ("extra(?:ordinary)? distribution", "special distribution"),
+        "distribution": ("distribution",),
         "capital_increase": ("capital increase", "kapitalerhöhung", "new (?:share )?issue"),
         "dividend": ("dividend", "utdelning"),
     }
@@ -138,7 +140,8 @@ _ORDER: tuple[EventKind, ...] = (
     "ordinary_dividend",
     "identifier_change",
 )
-_VAGUE: dict[str, EventKind] = {
+_VAGUE: dict[str, str] = {
+    "extra_distribution": "special_dividend",
     "distribution": "special_dividend",
     "capital_increase": "rights_issue",
     "dividend": "ordinary_dividend",
@@ -147,131 +150,59 @@ _VOLUNTARY = Phrases(
     r"may redeem", r"redemption (?:offer|rights?)", "voluntary redemption", "inlösenrätt"
 )
 
+_REDUCTION = Phrases("capital (?:reduction|decrease)", "reduction", "kapitalherabsetzung")
+_AS_ORDINARY = Phrases("as", "considered", "deemed", "to be", then=" (?:an? )?(?:ordinary|regular)")
 _DENIED = Before(r"\b(?:not|no|keine?|ingen) (?:(?:be|been|\w+ed|as|to|an?|constitute) ){0,4}")
 
-_METHOD_LABEL = Phrases("method", "adjustment method", then="(?= ?:)")
-_NAMED: Lexicon[Method] = Lexicon(
-    {
-        "ratio": ("ratio method", "r-? ?fa[ck]tor[ -]method", "kvotmetod"),
-        "package": ("package method", "basket[ -]method", "korgmetod"),
-        "fair_value": ("fair[ -]value[ -]method",),
-        "reduction": (r"reduction (?:in \w+ \w+ )?method",),
-    }
-)
-_DESCRIBED: Lexicon[Method] = Lexicon(
-    {
-        "ratio": (
-            "adjustment (?:factor|ratio)",
-            "r-? ?fa[ck]tor",
-            "by the ratio",
-            "re-?calculation factor",
-            "justeringsfaktor",
-            "omräkningsfaktor",
-        ),
-        "fair_value": ("fair[ -]value", "intrinsic value", "teoretiskt värde", "verkligt värde"),
-        "package": ("basket", "package of", "aktienkorb", "korg"),
-        "reduction": (
-            r"decreased? by the dividend",
-            r"reduced by the (?:\w+ )?dividend",
-            r"lowered by the (?:\w+ )?dividend",
-            r"price - \(?div",
-        ),
-        "none": (
-            r"no (?:contract )?adjustments?\b(?! (?:of|for|to) (?:\w+ )?futures)",
-            "no re-?calculation",
-            r"will (?:\w+ )?not (?:be adjusted|adjust|carry out|re-?calculate)",
-            "does not (?:lead to|result in|require|cause) an? adjustment",
-            "keine anpassung",
-            "ingen (?:justering|omräkning)",
-        ),
-    }
-)
-_DESCRIBED_ORDER: tuple[Method, ...] = ("ratio", "fair_value", "package", "reduction", "none")
-_ALWAYS_BY_RATIO = (
-    "special_dividend",
-    "capital_repayment",
-    "split",
-    "reverse_split",
-    "split_redemption",
-    "bonus_issue",
-    "rights_issue",
-)
 
-_PLANNED = Phrases("anticipated", "planned", "planerad", "preliminary", "expected", "förväntad")
-_FINAL_TITLE = Phrases("final", "result")
-_MADE = Phrases(
-    r"has (?:\w+ )?(?:carried out|re-?calculated|adjusted|made (?:an? |the )?(?:adjust|re-?calc))",
-    r"have (?:\w+ )?(?:carried out|re-?calculated|adjusted)",
-    r"markets,? ha(?:s|ve) (?!decided|resolved|been informed|received|announced)",
-    r"adjustments? (?:ha(?:s|ve) been|was|were) (?:made|carried out)",
-    r"contracts (?:have been|were) (?:adjusted|settled|re-?calculated)",
-    r"har (?:\w+ ){0,2}?(?:genomfört|justerat|räknat om|omräknat|avräknat|tidigarelagt|ändrat)",
-)
-
-
-def kinds_named(text: Text, span: Span) -> list[tuple[EventKind | Vague, Match]]:
+def kinds_named(text: Text, span: Span) -> list[tuple[Kind, Match]]:
     return _KINDS.findall(text.low, *span)
 
 
-def read_event(text: Text, title: Span | None, in_shares: bool) -> Found[EventKind] | None:
-    """From the title, else from the first sentence that names one.
-
-    `in_shares` tells that a share ratio is stated and no cash: such a distribution is a spin-off.
-    """
-    named = kinds_named(text, text.whole)
-    named = [each for each in named if not _DENIED.ending(text.low, each[1].start())]
+def read_event(
+    text: Text, title: Span | None, paid: set[str], in_shares: bool
+) -> Found[EventKind] | None:
+    """`paid` has the roles of the amounts in the text; `in_shares` tells that it has a ratio."""
     if voluntary := _VOLUNTARY.search(text.low):
         return Found("other", *voluntary.span())
-    titled = [each for each in named if title and title.holds(each[1].start())]
-    sure = [each for each in named if each[0] in _ORDER]
-    chosen = [each for each in titled if each in sure]
-    vague = next((each for each in titled + named if each not in sure), None)
-    if vague and vague in titled and [kind for kind, _ in chosen] == ["identifier_change"]:
-        chosen = []
-        sure = [each for each in sure if each[0] != "identifier_change"]
-    if vague and vague[0] == "distribution":
-        sure = [each for each in sure if each[0] != "ordinary_dividend"]
-    if not chosen and sure:
-        sentence = text.sentence(sure[0][1].start())
-        chosen = [each for each in sure if sentence.holds(each[1].start())]
-    if not chosen:
-        if vague is None:
-            return None
-        shares = in_shares and vague[0] == "distribution"
-        return Found("spin_off" if shares else _VAGUE[vague[0]], *vague[1].span())
-    kind = next(kind for kind in _ORDER if any(kind == each for each, _ in chosen))
+    named = [
+        Found(kind, *match.span())
+        for kind, match in kinds_named(text, text.whole)
+        if not _DENIED.ending(text.low, match.start())
+    ]
+    if not paid and any(each.value == "reverse_split" for each in named):
+        # A consolidation reduces the capital too, and pays nothing.
+        named = [each for each in named if not _REDUCTION.occur(text.low, *each.span)]
+    found = _named_first(text, title, named)
+    if found is None:
+        return None
+    kind = _VAGUE.get(found.value, found.value)
     if kind in ("split", "special_dividend", "capital_repayment"):
-        chosen = [each for each in sure if each[0] == "split_redemption"] or chosen
-        kind = "split_redemption" if chosen[0][0] == "split_redemption" else kind
-    return next(Found(kind, *match.span()) for each, match in chosen if each == kind)
+        found = next((each for each in named if each.value == "split_redemption"), found)
+        kind = _VAGUE.get(found.value, found.value)
+    if found.value in ("extra_distribution", "distribution") and in_shares and not paid:
+        kind = "spin_off"
+    if kind == "ordinary_dividend" and "special_dividend" in paid:
+        kind = "special_dividend"
+    return Found(cast("EventKind", kind), *found.span)
 
 
-def read_method(
-    text: Text, title: Span | None, event: Found[EventKind] | None
-) -> Found[Method] | None:
-    label = names.labelled(text, _METHOD_LABEL)
-    for span in filter(None, (label and label.span, title)):
-        for method, match in _NAMED.findall(text.low, *span) + _DESCRIBED.findall(text.low, *span):
-            if method == "none" or span != title:
-                return Found(method, *match.span())
-    for method, match in _NAMED.findall(text.low):
-        return Found(method, *match.span())
-    described = _DESCRIBED.findall(text.low)
-    for wanted in _DESCRIBED_ORDER:
-        for method, match in described:
-            if method == wanted:
-                return Found(method, *match.span())
-    if event and event.value in _ALWAYS_BY_RATIO:
-        return Found("ratio", event.start, event.end)
-    if event and event.value == "identifier_change":
-        return Found("none", event.start, event.end)
-    return None
+def ruled_ordinary(text: Text) -> Found[EventKind] | None:
+    """A company's "special" dividend that the exchange counts as an ordinary one."""
+    ruling = _AS_ORDINARY.search(text.low)
+    return Found("ordinary_dividend", *ruling.span()) if ruling else None
 
 
-def read_stage(text: Text, title: Span | None, fixed: bool) -> Stage:
-    """`fixed` tells that the notice prints the factor or adjusted figures."""
-    if title and _PLANNED.occur(text.low, *title):
-        return "announcement"
-    if fixed or (title and _FINAL_TITLE.occur(text.low, *title)) or _MADE.occur(text.low):
-        return "final"
-    return "announcement"
+def _named_first(text: Text, title: Span | None, named: list[Found[Kind]]) -> Found[Kind] | None:
+    """The kind in the title, else in the first sentence that names one, else a vague one."""
+    titled = within(named, title) if title else []
+    sure = [each for each in named if each.value in _ORDER]
+    vague = next((each for each in titled + named if each.value in _VAGUE), None)
+    if vague in titled:  # "dividend and ticker change" is first of all a dividend
+        sure = [each for each in sure if each.value != "identifier_change"]
+    if vague and vague.value == "extra_distribution":
+        sure = [each for each in sure if each.value != "ordinary_dividend"]
+    if not sure:
+        return vague
+    chosen = [each for each in sure if each in titled] or within(sure, text.sentence(sure[0].start))
+    return min(chosen, key=lambda each: _ORDER.index(each.value))

@@ -65,6 +65,7 @@ _HEAD = Phrases(
     "correct(?:ed)? factor",
     "factor",
     "ratio",
+    "multiplied (?:by|with)(?<=prices? (?:\\w+ ){0,4}\\w+ \\w+)(?= [0-9]{1,3}[.,][0-9]{5})",
     "anpassungsfaktor",
     "justeringsfaktorn?",
     "omräkningsfaktorn?",
@@ -74,14 +75,15 @@ _HEAD = Phrases(
 )
 _OTHER_RATIO = Before(
     r"(?:exchange|offer|subscription|split|conversion|consolidation|merger|distribution|payout"
-    r"|by(?: the)?|an?|[*/]) "
+    r"|by(?: the)?|(?:at|in) an?|[*/]) "
 )
 _EQUALS = Pattern(r" ?[:=]? ?")
-_CHAINED = Pattern(r" ?[=≈] ?")
+_CHAINED = Pattern(r" ?[=≈] ?|(?<=\)): ")
 _LEADS_TO_FACTOR = Pattern(
     r"(?: ?\([^()]{1,30}\))?(?: (?:for|of|in|für|för) (?:[^\s:=]+ ){0,5}?[^\s:=]+?)??"
     r"(?:[ :=,]|\b(?:is|was|of|will|be|has|been|set|fixed|determined|calculated|at|to|as|now|thus"
-    r"|therefore|equals?|amounts|comes|came|used|applied|should|read|beträgt|lautet|von|är|blir|om"
+    r"|therefore|equals?|amounts|comes|came|used|applied|should|read|beträgt|lautet|von|är|blir"
+    r"|blev|var|fastställdes|om"
     r"|på|till|uppgår|har|fastställts)\b)*"
     r"(?P<digits>[0-9]{1,4}[.,][0-9]{1,12})(?![0-9]|[.,][0-9]| ?[:%/] ?[0-9]| ?%"
     r"| (?:new )?shares?\b(?! ?:))"
@@ -94,6 +96,7 @@ _FORMER_VALUE = Pattern(
 )
 _GOES_ON = Pattern(rf" ?(?:[(){UNREAD_GLYPH}^]|§)")
 _LOOKS_LIKE_FORMULA = Pattern(r"[^.\r\t]{0,80}?(?:[*/+(]| - )")
+_LOST_BAR = Pattern(r"\)[\n\r]\((?![0-9]\)|[a-z])")  # a fraction that was copied out of a PDF
 _MOST_SYMBOLS = 12
 
 
@@ -129,6 +132,9 @@ class _Scanner:
             while depth and rest[end : end + 2].lstrip()[:1] in (")", "]"):
                 depth, end = depth - 1, end + 1 + (rest[end] == " ")
                 self.tokens.append(")")
+            if not depth and _LOST_BAR.match(self.text.lines, end - 1):
+                self.tokens, at = ["(", *self.tokens, ")", "/"], end
+                continue
             operator = _OPERATOR.match(rest, end)
             if operator is None or (not depth and self._is_bullet(operator)):
                 self.spans.append(Span(start, end))
@@ -188,7 +194,9 @@ _DEFINITIONS: dict[str, Pattern] = {}
 def _definitions(symbol: str) -> Pattern:
     if len(_DEFINITIONS) > 200:
         _DEFINITIONS.clear()
-    source = rf"(?<![\w/*+(]|[-+*/] ){symbol.replace('_', '_?')}(?: ?(?P<sign>[=:]) ?| (?![-+*/)]))"
+    source = (
+        rf"(?<![\w/*+]|[-+*/] ){symbol.replace('_', '_?')}(?:\)? ?(?P<sign>[=:]) ?| (?![-+*/)]))"
+    )
     return _DEFINITIONS.setdefault(symbol, Pattern(source))
 
 
@@ -223,7 +231,7 @@ def _after_head(text: Text, head: Match, found: Formulas, taken: list[tuple[int,
             found.formulas.append(read)
             found.literals += scanner.literals
             taken += scanner.spans
-        elif "=" in text.rest[end:at] and _is_factor(text, read, head):
+        elif ("=" in text.rest[end:at] or end > head.end()) and _is_factor(text, read):
             _note_factor(text, head, scanner.literals[0], found, taken)
         else:
             break
@@ -233,7 +241,7 @@ def _after_head(text: Text, head: Match, found: Formulas, taken: list[tuple[int,
             return end
         at = chained.end()
     prose = _LEADS_TO_FACTOR.match(text.rest, end) if end == head.end() else None
-    if prose and (head[0] not in ("ratio", "factor") or labelled or len(prose["digits"]) > 5):
+    if prose and (head[0] not in ("ratio", "factor") or labelled or len(prose["digits"]) > 6):
         value = Decimal(prose["digits"].replace(",", "."))
         _note_factor(text, head, Found(value, *prose.span("digits")), found, taken)
         return prose.end()
@@ -243,7 +251,7 @@ def _after_head(text: Text, head: Match, found: Formulas, taken: list[tuple[int,
     return end
 
 
-def _is_factor(text: Text, read: Found[str], head: Match) -> bool:
+def _is_factor(text: Text, read: Found[str]) -> bool:
     return text.rest[read.start].isdigit() and text.rest[read.end : read.end + 1] != ":"
 
 

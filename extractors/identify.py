@@ -17,6 +17,10 @@ _RIVALS = Lexicon(
         "Montréal Exchange": ("bourse de montr", r"cdcc\b"),
         "Cboe": (r"cboe (?:europe derivatives|options|clear)",),
         "JSE": (r"jse (?:market notice|equity derivatives|clear)",),
+        "Wiener Börse": ("wiener börse terminmarkt", "ötob"),
+        "the Warsaw Stock Exchange": ("kdpw", r"gpw (?:derivat|management)"),
+        "ATHEX": ("athex",),
+        "TAIFEX": ("taifex",),
         "Osaka Exchange": ("osaka exchange",),
         "SGX": (r"sgx[ -]d",),
         "NSE": (r"nse (?:clearing|circular)", "national stock exchange of india"),
@@ -112,7 +116,7 @@ def _score(text: Text, exchange: Exchange) -> int:
     """Each phrase counts once."""
     marks = {match.re.pattern: weight for weight, match in exchange.marks.findall(text.low)}
     hints = sum(weight == HINT for weight in marks.values())
-    return sum(marks.values()) if hints < len(marks) else min(hints + 1, SURE) * (hints > 1)
+    return sum(marks.values()) if hints < len(marks) else min(hints, SURE)
 
 
 def adjusts_contracts(text: Text) -> bool:

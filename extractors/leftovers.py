@@ -7,6 +7,7 @@ from extractors.arrows import ARROW
 from extractors.draft import Draft
 from extractors.mentions import Mentions
 from extractors.patterns import Before, Pattern, Phrases
+from extractors.payments import LOOSE_ROLES
 from extractors.sizes import USUAL_SIZES
 from extractors.text import Found, Span, Text
 from schemas.document import UNREAD_GLYPH
@@ -41,7 +42,7 @@ def audit(draft: Draft, mentions: Mentions, used: list[Span]) -> None:
         loose += [
             Found(each.value.amount, each.start, each.end)
             for each in mentions.payments
-            if each.value.role in ("dividend", "unnamed", "price") and each.span not in used
+            if each.value.role in LOOSE_ROLES and each.span not in used
         ]
         spans += [each.span for each in loose if each.value.value not in known]
         spans += mentions.sizes.unread + _rows(text)
@@ -65,7 +66,8 @@ def _matters(text: Text, amount: Found[Amount]) -> bool:
         return False
     if amount.value.currency:
         return True
-    if digits.isdigit() or _HARMLESS_AFTER.match(text.rest, amount.end):
+    counted = amount.value.value >= 10_000 and "." not in str(amount.value.value)  # 74,604,156
+    if counted or digits.isdigit() or _HARMLESS_AFTER.match(text.rest, amount.end):
         return False
     if _TIME.fullmatch(digits) and _AT.ending(text.rest, amount.start):
         return False

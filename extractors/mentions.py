@@ -1,10 +1,11 @@
 """Everything that the shared readers find in one notice, before it is dealt out to adjustments."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 from extractors import provisions
-from extractors.arrows import arrow_figures, name_products
+from extractors.arrows import arrow_figures, name_products, settlement_rows
 from extractors.columns import read_tables
 from extractors.formulas import read_formulas
 from extractors.patterns import Phrases
@@ -12,7 +13,7 @@ from extractors.payments import payments
 from extractors.prices import prices
 from extractors.ratios import ratios
 from extractors.sizes import read_sizes
-from extractors.text import Found, Span, Text
+from extractors.text import Found, Span, Text, within
 from schemas.notice import Method
 
 T = TypeVar("T")
@@ -27,10 +28,13 @@ class Mentions:
     def __init__(self, text: Text) -> None:
         self.rule_references = provisions.rule_references(text)
         self.limits = provisions.limits(text)
+        self.series_letters = provisions.series_letters(text)
+        self.size_rounding = provisions.size_rounding(text)
+        self.price_places = provisions.price_places(text)
         self.basket = provisions.basket(text)
         self.formulas = read_formulas(text)
         self.tables = read_tables(text)
-        rows = arrow_figures(text)
+        rows = arrow_figures(text) + settlement_rows(text)
         self.sizes = read_sizes(text)
         rows = sorted(rows + self.sizes.figures, key=lambda figure: figure.start)
         self.products = name_products(text, rows) + self.tables.products
@@ -63,16 +67,20 @@ class Scope:
     underlying: Found[str] | None = None
     method: Found[Method] | None = None
     heading: Span | None = None  # where its kinds of contract are named
-    owned_by_any: list[Span] = field(default_factory=list)
+    owned_by_any: list[Span] = field(default_factory=list)  # in the order of the text
 
     def own(self, mentions: list[Found[T]]) -> list[Found[T]]:
-        return [each for each in mentions if any(span.holds(each.start) for span in self.spans)]
+        return [each for span in self.spans for each in within(mentions, span)]
 
     def shared(self, mentions: list[Found[T]]) -> list[Found[T]]:
         if not self.owned_by_any:
             return mentions
         spans = self.owned_by_any
-        return [each for each in mentions if not any(span.holds(each.start) for span in spans)]
+        return [
+            each
+            for each in mentions
+            if not spans[bisect_left(spans, (each.start + 1,)) - 1].holds(each.start)
+        ]
 
     def nearest(self, mentions: list[Found[T]]) -> list[Found[T]]:
         return self.own(mentions) or self.shared(mentions)

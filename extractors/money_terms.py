@@ -71,7 +71,8 @@ class MoneyTerms:
         self._currency(stated, payments)
         for term, amounts in stated.items():
             self._term(term, amounts)
-        if any(each.value.per_remaining_share for each in payments):
+        replaced = self.event in ("capital_repayment", "special_dividend", "split_redemption")
+        if replaced and any(each.value.per_remaining_share for each in payments):
             self.fields.values["cash_per_remaining_share"] = True
 
     def _by_term(self, payments: list[Found[Payment]]) -> dict[Term, list[Found[Amount]]]:
@@ -127,7 +128,7 @@ class MoneyTerms:
         chosen = (own or local)[0]
         self.fields.put("terms", term, chosen)
         if any(each.value.ambiguous for each in amounts):
-            message = f"The comma in the {TERMS[term]} may be decimal, or stand for thousands."
+            message = f"The {TERMS[term]} is so written that it could be read in two ways."
             self.fields.doubt("ambiguous_reading", message, f"terms/{term}", "info")
         others = [each for each in local if each.value != chosen.value]
         if others:
@@ -147,14 +148,21 @@ class MoneyTerms:
             prose = self.scope.shared(local)
             if self.several and any(each.value == chosen.value for each in prose):
                 return  # the prose lists each underlying's amount
-            if "dividend" in term and _INSTALMENTS.occur(self.text.low):
+            if "dividend" in term and self._is_instalment(chosen.value, others):
                 message = f"The {name} is paid in parts: {fixed(chosen.value)} now, of {values}."
                 self.fields.doubt("instalment", message, at, "info")
                 return
         message = f"The {name} is given as {fixed(chosen.value)} and as {values}."
-        matters = self.fields.get("method") in ("ratio", None)
+        matters = self.fields.get("method") in ("ratio", "reduction", None)
         severity: Severity = "error" if matters else "warning"
         self.fields.doubt("conflicting_statements", message, at, severity, others[0].span)
+
+    def _is_instalment(self, part: Decimal, totals: list[Found[Decimal]]) -> bool:
+        if not _INSTALMENTS.occur(self.text.low):
+            return False
+        if "two equal" in self.text.low:
+            return all(total.value == 2 * part for total in totals)
+        return any(total.value > part for total in totals)
 
 
 def _in_currency(amount: Amount, currency: str | None) -> Decimal | None:

@@ -12,7 +12,11 @@ NAME = rf"{_PART}(?: (?:(?:of|de|du|des|la|van|von|der|di|[&-]) ){{0,2}}{_PART})
 
 _LEGAL = Pattern(rf"(?<![\w.-])(?:{_PART} (?:(?:of|de|[&-]) )?){{1,5}}?{_FORM}")
 _WITH_FORM = Pattern(rf"(?: (?:Group|Holding|Holdings))?,? {_FORM}")
-_NO_COMPANY = Pattern(r"(?i)nasdaq|omx|eurex|euronext|stockholmsbörsen|liffe|lch")
+_NO_COMPANY = Pattern(
+    r"(?i)nasdaq|omx|eurex|euronext|stockholmsbörsen|liffe|lch"
+    r"|^(?:prices|exercise|(?:share)?holders|members|options|futures|this|these|it|each|all"
+    r"|there)\b"
+)
 _OPENING = Pattern(r"(?:(?:The|Die|Der|On|At|In|For) (?:[Cc]ompany |Gesellschaft )?)+")
 _SUBJECT = Pattern(
     r"(?:The company |The [Bb]oard of (?:[Dd]irectors of )?|Die (?:Gesellschaft )?)?"

@@ -7,9 +7,12 @@ from extractors.patterns import Before, Pattern, Phrases
 from extractors.tagger import Tag, Tagger, word
 from extractors.text import Found, Span, Text
 
+# Amounts that are no term unless the event makes them one.
+LOOSE_ROLES = ("dividend", "price", "unnamed", "total", "per_many", "instalment")
+
 
 class Payment(NamedTuple):
-    role: str  # a term; "dividend" where its kind is not said; "other" for what is no term
+    role: str  # a term, one of LOOSE_ROLES, or "other" for what is no term
     amount: Amount
     per_remaining_share: bool = False
 
@@ -69,6 +72,8 @@ _ROLES = Tagger(
             [word("nominal par face"), word("value amount")],
             [word("tick"), word("size")],
             [word("fee fees proceeds nennwert kvotvärde lepo lepos")],
+        ],
+        "total": [
             [word("total"), _FILL, word(_DIVIDEND, "?")],
             [word("totalling totaling insgesamt totalt")],
         ],
@@ -94,6 +99,11 @@ _SAME_AGAIN = Pattern(
 )
 _FORMER = Before(r"(?:instead of|rather than|previously|formerly|originally|not|statt) (?:\w+ )?")
 _FROM, _TO = Before(r"from "), Pattern(r"(?: per share)? to ")
+_NET = Before(r"\b(?:net|netto)(?: dividend| amount)?(?: of|:)? ")
+_PER_MANY = Pattern(
+    r"(?: in cash)? (?:per|for every|for each) (?!1 |1\)|one |share)(?:[0-9]+|t\w+|f\w+|hundred) "
+    r"(?:\([0-9]+\) )?(?:\w+ )?shares"
+)
 _IN_CASH = Pattern(r"(?: per share)? (?:in cash|in bar|kontant)")
 _REMAINING = Pattern(
     r" (?:per|for each|for every) (?:\w+ )?(?:remaining|consolidated|new"
@@ -147,7 +157,12 @@ def _roles(
     for amount in mentioned:
         before = [cue for cue in cues if floor <= cue.start and cue.end <= amount.start]
         after = next((cue for cue in cues if cue.start >= amount.end), None)
-        if after and not _NAMES_IT.fullmatch(rest, amount.end, after.start):
+        has_its_own = after and any(
+            _LEADS_TO_NUMBER.fullmatch(rest, after.end, each.start)
+            for each in mentioned
+            if each.start >= after.end and rest[after.end : each.start].strip()
+        )
+        if after and (has_its_own or not _NAMES_IT.fullmatch(rest, amount.end, after.start)):
             after = None
         role = _role(text, amount, before, after)
         if roles and _SAME_AGAIN.fullmatch(rest, floor, amount.start):
@@ -157,6 +172,14 @@ def _roles(
                 role, roles[-1] = roles[-1], "other"
         elif _FORMER.ending(rest, amount.start, floor):
             role = "other"
+        elif roles and (
+            _NET.ending(rest, amount.start, floor) or rest.startswith(" net", amount.end)
+        ):
+            role = "other"  # after tax
+        elif role in (*_DIVIDENDS, "dividend", "cash_amount") and _PER_MANY.match(rest, amount.end):
+            role = "per_many"
+        elif role == "unnamed" and rest.startswith(" each", amount.end):
+            role = "instalment"
         roles.append(role)
         floor = after.end if after and role == after.label and not _owns(before) else amount.end
     return [_in_context(text, sentence, role, roles) for role in roles]
@@ -194,7 +217,9 @@ def _in_context(
     if role == "dividend" and "special_dividend" in roles:
         if not _PARTS.occur(text.low, *sentence):
             return "ordinary_dividend"
-        return "other" if "ordinary_dividend" in roles else "unnamed"
+        return "total" if "ordinary_dividend" in roles else "unnamed"
+    if role == "total" and any(w in text.low for w in ("instalm", "installm")):
+        return "other"  # the year's
     if role == "unnamed" and any(w in text.low[slice(*sentence)] for w in ("instalm", "installm")):
         return "other"
     return role

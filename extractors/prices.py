@@ -33,7 +33,7 @@ _LABELS: Lexicon[Term] = Lexicon(
 _REACH = 170
 _SOMETHING_ELSE = Pattern(
     r"dividend|subscription|redemption|factor|faktor|\bratio\b|\bsize|exercise|strike|settlement"
-    r"|[*/+] | - (?!$)"
+    r"|[*/+] | - "
 )
 _DIRECT = Pattern(r"[ :=)]*|.*(?:[:=]|\b(?:is|was|at|of|to|beträgt|var|till)) ?")
 _ON_THE_EX_DATE = Pattern(r"^\)? (?:on|of|at) the ex[- ]?da")
@@ -61,6 +61,8 @@ def prices(text: Text) -> list[Found[Price]]:
 def _value(text: Text, span: Span) -> Found[Amount] | None:
     for amount in amounts(text, span):
         gap = text.rest[span.start : amount.start]
+        if gap == " - " and text.line(span.start).end == amount.end:
+            gap = ":"
         if _SOMETHING_ELSE.search(gap) or amount.value.total:
             return None
         if _NO_PRICE.match(text.rest, amount.end):

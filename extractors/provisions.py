@@ -135,8 +135,8 @@ def basket(text: Text) -> list[Found[Component]]:
     return found
 
 
-def size_roundings(text: Text) -> list[Found[SizeRounding]]:
-    return [Found(kind, *match.span()) for kind, match in _ROUNDING.findall(text.low)]
+def size_rounding(text: Text) -> Found[SizeRounding] | None:
+    return next((Found(kind, *match.span()) for kind, match in _ROUNDING.findall(text.low)), None)
 
 
 def price_places(text: Text) -> Found[int] | None:
@@ -144,15 +144,16 @@ def price_places(text: Text) -> Found[int] | None:
     return Found(2 if match[1] in ("two", "2") else 3, *match.span()) if match else None
 
 
-def series_letters(text: Text, products: set[str], others: set[str]) -> list[Found[str]]:
-    """From the sentences that name these products, or none of the others."""
-    found = []
-    for label in _LETTERS.findall(text.low):
-        sentence = text.sentence(label.start())
-        named = {code.value for code in codes.codes(text, *sentence)}
-        if named & products or not named & others:
-            found += [Found(m[1], *m.span()) for m in _LETTER.finditer(text.flat, *sentence)]
-    return found
+def series_letters(text: Text) -> list[tuple[set[str], list[Found[str]]]]:
+    """For each sentence on series designations: the codes that it names, and its letters."""
+    sentences = [text.sentence(label.start()) for label in _LETTERS.findall(text.low)]
+    return [
+        (
+            {code.value for code in codes.codes(text, *sentence)},
+            [Found(match[1], *match.span()) for match in _LETTER.finditer(text.flat, *sentence)],
+        )
+        for sentence in sentences
+    ]
 
 
 def contract_types(text: Text, span: Span) -> list[Found[ContractType]]:
@@ -162,7 +163,7 @@ def contract_types(text: Text, span: Span) -> list[Found[ContractType]]:
 def product_type(text: Text, product: Found[str]) -> ContractType | None:
     """The kind of contract that the label before the code names."""
     line = text.line(product.start)
-    if line.end - line.start > 80:
+    if line.end - line.start > 80 or codes.in_bracket(text, product, text.sentence(product.start)):
         return None
     types = contract_types(text, Span(line.start, product.start))
     return types[-1].value if len({each.value for each in types}) == 1 else None

@@ -1,7 +1,7 @@
 """Share ratios: "two (2) new shares for every five held", "1-for-5", "16:17", or two table rows."""
 
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Literal, NamedTuple
 
 from extractors.amounts import NUMBER, number
@@ -70,17 +70,22 @@ _HOLDINGS = Tagger(
             *([*count, _NAME, word(f"{_SHARE} {_RIGHT}")] for count in _COUNTS),
             *([*count, word(f"{_NEW} {_OLD} ones")] for count in _COUNTS),
             [word(_EACH), _NAME, word(_SHARE)],
+            [word(_EACH), word("of"), word("its the their"), _NAME, word(_SHARE)],
+            [word(_EACH), word("("), word(DIGITS), word(")"), _NAME, word(_SHARE)],
             [word("a an"), word(_NEW), word(_SHARE)],
         ],
     }
 )
 
 _CANDIDATE = Phrases(
-    "every ", "each ", "held", "new ", "into ", "entitl", "replaced", "exchanged", "receive",
+    "every ", "each ", "per [0-9]", "bonus", "free ",
+    "held", "new ", "into ", "entitl", "replaced", "exchanged", "receive",
     "neue", "je ", "varje", "nya? ", "for (?:one|[0-9])",
 )  # fmt: skip
 _SHARE_WORD = Pattern(r"share|aktie|stock|held|\bold\b|sd[br]")
 _WORDS = Pattern(r"[0-9]+(?:[.,][0-9]+)*|\p{L}+")
+_GLOSS = Pattern(r"\((?:[0-9]{1,4}|[a-z]{3,9})\)")
+_LAST_WORDS = Before(r"(?:\b\w+[ -]){1,3}")
 _FOR_EACH = Before(rf"\b(?:for|für|auf|för|på|against|{_EACH.replace(' ', '|')}) (?:the )?")
 _HELD_AFTER = Pattern(
     r"(?: (?:in|of)(?: (?!for |per |each |every |shares? )[^\s,;]+){1,5}?)? (?:they |already "
@@ -176,7 +181,8 @@ def _holding(text: Text, span: Span, has_noun: bool) -> _Holding | None:
     for_each = _FOR_EACH.ending(rest, span.start)
     every = words[0] in _EACH.split()
     held = bool(_HELD_AFTER.match(rest, span.end))
-    if not has_noun and not (held or (for_each and for_each[0].strip() in _EACH.split())):
+    into = rest.endswith("into ", 0, span.start) and rest[span.end : span.end + 1] in ".,"
+    if not has_noun and not (held or into or (for_each and for_each[0].strip() in _EACH.split())):
         return None
     if {"redemption", "inlösenaktie", "redeemable"} & set(words) or _PER_CONTRACT.match(
         rest, span.end
@@ -207,6 +213,22 @@ def _count(words: list[str], context: str) -> Decimal | None:
     if digits is None:
         return Decimal(spelt or 1)
     return digits if spelt in (0, digits) else None
+
+
+def miscounts(text: Text) -> list[Span]:
+    """Numbers such as "four (5)", whose word and digits disagree."""
+    found = []
+    for bracket in _GLOSS.finditer(text.low):
+        before = _LAST_WORDS.ending(text.low, bracket.start())
+        pair = [_WORDS.finditer(each) for each in (before[0] if before else "", bracket[0])]
+        outside, inside = ([match[0] for match in words] for words in pair)
+        if inside[0].isdigit():
+            outside = list(takewhile(_NUMERALS.__contains__, outside[::-1]))[::-1]
+        else:
+            outside = [each for each in outside[-1:] if each.isdigit()]
+        if before and outside and _count(outside + inside, text.low) is None:
+            found.append(Span(text.low.rfind(outside[0], 0, bracket.start()), bracket.end()))
+    return found
 
 
 def _counts(text: Text) -> list[Found[Ratio]]:

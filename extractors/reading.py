@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from extractors import events, identify
+from extractors import events, identify, methods
 from extractors.adjustments import Dealer
 from extractors.bundles import notices_in
 from extractors.dates import Dates, read_dates
@@ -14,6 +14,7 @@ from extractors.mentions import Mentions
 from extractors.money_terms import exchange_rate
 from extractors.provisions import read_provisions
 from extractors.references import read_references
+from extractors.statements import check_statements
 from extractors.text import Found, Text
 from schemas.document import Document
 from schemas.notice import Notice
@@ -62,18 +63,23 @@ def _read(text: Text, exchange: Exchange) -> Draft:
     mentions.products += tabulated
     draft.include("identifier_changes", mentions.tables.code_changes)
 
-    event = events.read_event(text, title, bool(mentions.ratios) and not mentions.payments)
+    paid = {each.value.role for each in mentions.payments} - {"other"}
+    event = events.read_event(text, title, paid, bool(mentions.ratios))
+    method = methods.read_method(text, title, event)
+    if event and method and (event.value, method.value) == ("special_dividend", "none"):
+        event = events.ruled_ordinary(text) or event
     draft.set("event", event)
     dealer = Dealer(draft, mentions, exchange.scopes(draft, mentions))
-    dealer.deal(events.read_method(text, title, event))
+    dealer.deal(method)
     for adjustment in draft.adjustments:
         if rate:
             adjustment.set("exchange_rate", rate[0])
             adjustment.values["exchange_rate_base"] = rate[1]
     _mend_direction(draft)
     fixed = bool(mentions.formulas.factors or mentions.figures)
-    draft.values["stage"] = events.read_stage(text, title, fixed)
+    draft.values["stage"] = methods.read_stage(text, title, fixed)
     exchange.finish(draft)
+    check_statements(draft)
     audit(draft, mentions, dealer.used)
     return draft
 
@@ -94,7 +100,7 @@ def _refusal(draft: Draft) -> Refusal | None:
     fixed = any(each.get("published_factor") or each.get("figures") for each in adjustments)
     products = any(each.get("products") for each in adjustments)
     terms = any(each.get("terms") for each in adjustments)
-    figures = any(each.get("figures") for each in adjustments)
+    figures = any(f.get("old") for each in adjustments for f in each.get("figures") or ())
     what = identify.lookalike(text, title.end if title else _HEADLINE)
     if what and (what == identify.TEST or not (figures or (products and (terms or fixed)))):
         return Refusal("not_a_notice", f"it is {what}")

@@ -16,6 +16,9 @@ _REPLACED = ("split", "reverse_split", "split_redemption", "capital_repayment", 
 _ADDED = ("bonus_issue", "rights_issue")
 _FORMS = ("words", "counts", "for", "colon")  # the surest first
 _ON_TOP = Phrases("additional", "further", "zusätzlich", "weitere")
+_FREE_ISSUE = Phrases(
+    "without payment", "share issue", "free of charge", "in addition to (?:each|the)"
+)
 _OLD_FIRST = Phrases("subscription ratio", "bezugsverhältnis")
 
 
@@ -79,7 +82,7 @@ class ShareTerms:
         form, old, new = ratio.value
         if form == "counts" and self.event in _ADDED:
             return old, new._replace(value=new.value - old.value)
-        if form == "words" and self.replaced and _ON_TOP.occur(self.text.low, new.start, new.end):
+        if form == "words" and self.event == "split" and self._on_top(new):
             return old, new._replace(value=new.value + old.value)
         if form in ("words", "counts") or (form == "for" and not self.replaced):
             return old, new
@@ -89,6 +92,11 @@ class ShareTerms:
         if self.event == "bonus_issue":
             return large, small
         return (old, new) if self._order_is_said(ratio) else (new, old)
+
+    def _on_top(self, new: Found[Decimal]) -> bool:
+        """The old shares stay, as in a split that is made by a free issue."""
+        low, sentence = self.text.low, self.text.sentence(new.start)
+        return _ON_TOP.occur(low, *new.span) or _FREE_ISSUE.occur(low, *sentence)
 
     def _order_is_said(self, ratio: Found[Ratio]) -> bool:
         if self.replaced:

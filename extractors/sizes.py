@@ -12,13 +12,15 @@ from extractors.text import TAKEN, Found, Span, Text
 
 Effect = Literal["divided", "unchanged", "contracts_multiplied"]
 
-_SIZE = Phrases(
+SIZE_NAMES = (
     *SIZE_WORDS,
     r"number of (?:underlying )?shares (?:per|in (?:each|a|one)) (?:\w+ )?(?:contract|lot)",
     r"size of (?:the|each) contracts?",
     r"antal(?:et)? (?:underliggande )?aktier per kontrakt",
     r"each (?:\w+ )?(?:contract|lot) (?:now |will |then )*(?:cover|comprise|represent|deliver)s?",
+    r"multiplier\b",
 )
+_SIZE = Phrases(*SIZE_NAMES)
 _NUMBER = Pattern(rf"{NUMBER}(?!\w)")
 _PER_CONTRACT = Pattern(r" (?:underlying )?shares (?:per|in each) (?:contract|lot)")
 _QUALIFIER = Before(
@@ -36,10 +38,15 @@ _LEADS = Pattern(
 )
 _VERSION = Before(r"version(?: number|snummer)?(?: of)? ")
 _NOT_A_SIZE = Pattern(r" ?(?:decimal|dezimal|places|%|per ?cent|times|contracts|[/:][0-9])")
-_NUMBERED = Pattern(r"(?<=[\n\r])[0-9]{1,2}\.\s[A-Z]")  # the next paragraph
-_BY = Before(r"\b(?:by|durch|med|[*/]) (?:the )?")
+# The number of the next paragraph, unless the words before it lead to a size.
+_NUMBERED = Pattern(
+    r"(?<!\b(?:of|to|is|be|at|becomes?|now|till|auf)\s)(?<=[\n\r])[0-9]{1,2}\.\s[A-Z]"
+)
+_BY = Before(r"(?:\b(?:by|durch|med)|[*/]) (?:the )?")
 _OPERATOR = Pattern(r" ?[*/] ?[0-9§]| / (?:the )?(?:ratio|r|a)\b")
 _MONTH = Before(r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6} ")
+_SAYS_OLD = Pattern(r"^(?: lepo)? \(?(?:old|alt)\)?:? $")
+_SAYS_NEW = Pattern(r"\b(?:new|neu)\)?:? $")
 _NEXT_ROW = Pattern(r"[\n\r](?!(?i:lepo|version|current)\b|[A-Z0-9/]{2,}\b|[\p{Ll}\d(])")
 _EARLIER = Phrases(
     "before", "previously (?:re|adj)", "already", "earlier", "tidigare", "redan", "once"
@@ -132,16 +139,21 @@ class _Reader:
         row = version is not None or (named and named[-1].end >= gap.end - 2)
         operand = _BY.ending(text.rest, match.start()) or _OPERATOR.match(text.rest, match.end())
         if value is None or operand:
+            if _OPERATOR.match(text.rest, match.end()):  # "100 / 0.96 = 104"
+                self.old = value if "=" in text.rest[match.end() : match.end() + 20] else None
+                self.taken.append(match.span())
             return
         if not (lead or row) or TAKEN in words[-3:]:
             if role != "standard" and value > 9 and not _MONTH.ending(text.rest, match.start()):
                 self.sizes.unread.append(Span(*match.span()))
             return
         self.taken.append(match.span())
-        changed = lead and lead["change"]
+        changed = (lead and lead["change"]) or self.old is not None or _SAYS_NEW.search(words)
         if role == "standard":
             if not (lead and lead["old"]):
                 self.sizes.standard.append(Found(value, *match.span()))
+        elif _SAYS_OLD.search(words):
+            self.old = value
         elif lead and lead["old"]:
             self._old(value, match, words)
         elif not changed and (role == "old" or (role is None and self._states_old(value, words))):
@@ -204,7 +216,10 @@ class _Reader:
             if raised := _RAISED.match(self.text.rest, phrase.end()):
                 effect: Found[Effect] = Found("contracts_multiplied", phrase.start(), raised.end())
                 self.sizes.effects.append(effect)
-                if raised["times"] and (times := number(raised["times"])):
+                if raised[0].endswith("doubled"):
+                    figure = {"kind": "contract_multiplier", "new": Decimal(2)}
+                    self.sizes.figures.append(Found(figure, *effect.span))
+                elif raised["times"] and (times := number(raised["times"])):
                     figure = {"kind": "contract_multiplier", "new": times}
                     self.sizes.figures.append(Found(figure, *raised.span("times")))
                     self.taken.append(raised.span("times"))

@@ -41,7 +41,11 @@ def within(mentions: Iterable[Found[T]], span: Span) -> list[Found[T]]:
     return [each for each in mentions if span.start <= each.start < span.end]
 
 
-_SPACES = Pattern(r"[ \t\n]{2,}|\n(?<=[a-zA-Zäöü]-\n)")
+# Runs of white space, and the places where a converter has glued two cells together.
+_SPACES = Pattern(
+    r"[ \t\n]{2,}|\n(?<=[a-zA-Zäöü]-\n)|[.,][0-9]++\K(?=[A-Za-z]{3}|R-)"
+    r"|[A-Z]{3}\K(?=current|adjusted|[0-9]{3,}\.[0-9]{4})"
+)
 _BREAK = Pattern(r"[.!?][ \t\n]|[\r\n]|•")
 _ABBREVIATION = Before(
     r"\b(?:\p{L}|[A-Z]\.\p{L}|Nos?|Nr|Inc|Ltd|Corp|Co|[Aa]rt|Tel|bzw|ca|approx|resp|incl|excl|vs)"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from decimal import Decimal
 from typing import get_args
 
 from stdnum import isin
@@ -34,7 +35,12 @@ def problems(notice: Notice) -> list[Finding]:
     found = [_finding(problem, None) for problem in (*_identifiers(notice), *_dates(notice))]
     if not notice.adjustments:
         found.append(_finding(("/adjustments", "the notice has no adjustment"), None))
+    factors: dict[str, Decimal] = {}
     for index, adjustment in enumerate(notice.adjustments):
+        for product in adjustment.products if (factor := adjustment.published_factor) else ():
+            if factor and factors.setdefault(product, factor) != factor:
+                problem = (f"/adjustments/{index}/products", f"{product} has two factors")
+                found.append(_finding(problem, index))
         for pointer, what in (*_amounts(adjustment), *_formula(adjustment)):
             found.append(_finding((f"/adjustments/{index}{pointer}", what), index))
     return found

@@ -26,7 +26,9 @@ _IN_TITLE = (
     Pattern(rf"\b(?:in|i) (?P<name>{names.NAME})"),
     Pattern(rf"\b(?:for|av|för|of) (?P<name>{names.NAME})"),
 )
-_UNDERLYING = Before(r"\b(?:in|on|i|på|and|och|,) (?P<name>(?:(?! (?:in|on|i) )[^(),]){2,60}?) ?")
+_UNDERLYING = Before(
+    r"(?:\b(?:in|on|i|på|and|och|,)|•|[:.§0-9] -) (?P<name>(?:(?! (?:in|on|i) )[^(),]){2,60}?) ?"
+)
 _SECTION = Pattern(r"Re-?calculation of|Omräkning av")
 _REGULAR = Phrases("option", "regular", "ordinary f")
 
@@ -163,7 +165,7 @@ def _sections(text: Text, mentions: Mentions, underlyings: list[Scope]) -> list[
         if before == before.upper() or (len(before) < 40 and before.rstrip().endswith((":", "-"))):
             headings.append(line)
     tickers = [product for scope in underlyings for product in scope.products]
-    scopes: list[Scope] = []
+    scopes: dict[tuple[object, ...], Scope] = {}
     for index, heading in enumerate(headings):
         end = headings[index + 1].start if index + 1 < len(headings) else len(text.flat)
         scope = Scope(codes.codes(text, *heading) or tickers, [Span(heading.start, end)])
@@ -173,20 +175,12 @@ def _sections(text: Text, mentions: Mentions, underlyings: list[Scope]) -> list[
         factors = scope.own(mentions.formulas.factors)
         if alone and not factors and not scope.own(mentions.formulas.formulas):
             scope.method = Found("reduction", gross, gross + len("gross return"))
-        twin = next((each for each in scopes if _same_adjustment(each, scope, mentions)), None)
-        if twin:
-            twin.spans += scope.spans
-        else:
-            scopes.append(scope)
-    return scopes
-
-
-def _same_adjustment(one: Scope, other: Scope, mentions: Mentions) -> bool:
-    def key(scope: Scope) -> tuple[object, ...]:
-        factors = {each.value for each in scope.own(mentions.formulas.factors)}
-        return [each.value for each in scope.products], scope.method is None, factors
-
-    return key(one) == key(other)
+        # Tables for the same products with the same factor are one adjustment.
+        values = frozenset(each.value for each in factors)
+        key = (*(each.value for each in scope.products), scope.method is None, values)
+        if (first := scopes.setdefault(key, scope)) is not scope:
+            first.spans += scope.spans
+    return list(scopes.values())
 
 
 EXCHANGE = Nasdaq()

@@ -47,6 +47,26 @@ def final(rows):
             "4000 0 ->\n3840 1 4200\n0 -> 4032 1",
             [(STRIKE, "4000", "3840"), (STRIKE, "4200", "4032")],
         ),
+        (
+            "adjusted contract size TBWcurrent 100.0000 -> 104.1667adjusted",
+            [(SIZE, "100.0000", "104.1667")],
+        ),
+        ("Contract size\nVersion 0 -> Version 1: 100 -> 104.1667", [(SIZE, "100", "104.1667")]),
+        ("Contract size\nVersion 0 (100) -> Version 1 (104.1667)", [(SIZE, "100", "104.1667")]),
+        ("Contract size old: 100\nContract size new: 104.1667", [(SIZE, "100", "104.1667")]),
+        ("Contract size TBW: 1,000 -> 1041.6667", [(SIZE, "1000", "1041.6667")]),
+        (
+            "Strike old Version old Strike new Version new\n4100 0 3936 1\n4110 0 3946 1",
+            [(STRIKE, "4100", "3936"), (STRIKE, "4110", "3946")],
+        ),
+        (
+            "Settlement prices (old/new)\nJUN26 40.1000 / 38.4960",
+            [(SETTLEMENT, "40.1000", "38.4960")],
+        ),
+        (
+            "Settlement price old: 40.1000\nSettlement price new: 38.4960",
+            [(SETTLEMENT, "40.1000", "38.4960")],
+        ),
         ("Adjusted strikes\n40.00 -> 38.40", [(STRIKE, "40.00", "38.40")]),
         ("TBWF Jun 26: 40.1000 → 38.4960", [(SETTLEMENT, "40.1000", "38.4960")]),
         ("Adjusted settlement price TBWF: 40.1000 -> 38.496", [(SETTLEMENT, "40.1000", "38.496")]),
@@ -64,6 +84,11 @@ def test_rows_of_a_result(rows, expected):
         ("- Lot Size: 104", [(SIZE, None, "104")]),
         ("- Lot Size: 104 (previously 100)", [(SIZE, "100", "104")]),
         ("The lot size of 100 is divided by the Ratio and becomes 104.", [(SIZE, "100", "104")]),
+        ("- Lot Size: 100 / 0.96 = 104 shares", [(SIZE, "100", "104")]),
+        (
+            "Exercise price (old)\tExercise price (new)\n€ 40.00\t€ 38.40",
+            [(STRIKE, "40.00", "38.40")],
+        ),
         ("Contract\tOld lot size\tNew lot size\nMV1\t100\t104", [(SIZE, "100", "104")]),
         ("Exercise price\tAdjusted exercise price\n40.00\t38.40", [(STRIKE, "40.00", "38.40")]),
         ("Exercise prices\nOld\tNew\n40\t38.40", [(STRIKE, "40", "38.40")]),
@@ -89,6 +114,7 @@ def test_rows_of_a_final_notice(rows, expected):
         "The contract size is now 104 shares.",
         "The number of shares per contract has increased from 100 to 104.",
         "Each contract now covers 104 shares.",
+        "The new multiplier is 104.",
         "After rounding there are 104 shares per contract.",
         "Antalet aktier per kontrakt har ökat till 104.",
     ],
@@ -128,6 +154,46 @@ def test_a_row_that_is_not_understood_stops_the_pass(row):
     assert record.verdict == "needs_review"
     assert "not_understood" in raised(record)
     assert any(pointer.startswith("/doubts/") for pointer in record.notice.evidence)
+
+
+def test_a_size_on_a_line_of_its_own_is_no_paragraph_number():
+    assert (
+        read(final("This gives an adjusted Lot Size of\n25.\n\nOrders lapse.")).verdict
+        != "reproduced"
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "code"),
+    [
+        ("Contract sizes were multiplied by the R-factor.", "conflicting_statements"),
+        ("Exercise prices are divided by the R-factor.", "conflicting_statements"),
+        ("The contracts will not be adjusted.", "conflicting_statements"),
+        ("The meeting is in seven (8) weeks.", "conflicting_statements"),
+        ("Holders also get one new share for every ten shares held.", "term_not_used"),
+        ("With the ordinary dividend of EUR 0.00 that is a total of EUR 2.50.", "not_understood"),
+        ("The special dividend is corrected to 210 cents.", "conflicting_statements"),
+        ("A holder of one option gets 105 shares.", "not_understood"),
+        ("Contract size\nLEPO 100.0000 -> 99.0000", "figure_mismatch"),
+    ],
+)
+def test_words_that_go_against_the_figures_stop_the_pass(words, code):
+    record = read(result(words))
+    assert record.verdict in ("needs_review", "mismatch")
+    assert code in raised(record)
+
+
+def test_a_direction_that_goes_against_the_factor_is_a_warning():
+    record = read(result("The exercise prices have increased."))
+    assert (record.verdict, raised(record)) == ("reproduced", {"conflicting_statements"})
+
+
+@pytest.mark.parametrize(
+    ("size", "verdict"), [("1000.1310", "reproduced"), ("1040.0", "needs_review")]
+)
+def test_a_lepo_without_a_price_is_held_to_a_likely_range(size, verdict):
+    rows = f"R-Factor: 0.1\n14000 0 -> 1400 1\nContract size\nLEPO 100.0000 -> {size}"
+    assert read(eurex("Stock Split", "splits 1:10.", rows)).verdict == verdict
 
 
 def test_half_a_row_of_a_table_stops_the_pass():

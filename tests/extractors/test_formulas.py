@@ -18,6 +18,7 @@ def table(formula, legend=""):
         ("A = (VWAPcum - DIVspecial) / VWAPcum", ""),
         (r"$A = \frac{VWAP_{cum} - DIV_{special}}{VWAP_{cum}}$", ""),
         ("A = [VWAP cum – Div] ÷ VWAP cum", ""),
+        ("A =\n(VWAPcum - DIVspecial)\n(VWAPcum)", ""),
         ("A = (VWAPcum - D) / VWAPcum", "D = the special amount paid on a share"),
         ("A = (S - D) / S", "S = volume weighted average price\nD = special dividend"),
     ],
@@ -60,6 +61,11 @@ def test_a_formula_that_is_not_understood_needs_review(formula):
     record = read(table(formula))
     assert record.verdict == "needs_review"
     assert "formula_not_understood" in raised(record)
+
+
+def test_a_formula_in_another_currency_stops_the_pass():
+    formula = "Ratio = (Cum Event Price - USD 2.00) / Cum Event Price"
+    assert read(euronext("Special Dividend", DIVIDEND, FINAL + formula)).verdict == "needs_review"
 
 
 def test_a_wrong_formula_is_not_saved_by_the_rule():

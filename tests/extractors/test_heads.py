@@ -37,6 +37,12 @@ def test_heads(text, expected):
         ("extra distribution", "gives one share in Nyby for every four shares held.", "spin_off"),
         ("split and capital repayment", "pays EUR 1.00 back.", "capital_repayment"),
         ("split", "turns five existing shares into one new share.", "reverse_split"),
+        (
+            "dividend",
+            "pays EUR 3.00 as dividend, of which EUR 1.00 is special.",
+            "special_dividend",
+        ),
+        ("capital reduction by consolidation", "turns ten shares into one.", "reverse_split"),
         ("offer", "is the target of a bid.", "takeover"),
         ("demerger", "divides in two.", "spin_off"),
         ("name change", "takes another name.", "identifier_change"),
@@ -66,6 +72,24 @@ def test_ex_dates(words):
 def test_a_number_that_ends_in_ex_is_no_label():
     notice = read(euronext("Special Dividend", DIVIDEND).replace("260309DA", "260309EX")).notice
     assert (notice.ex_date, notice.doubts) == (date(2026, 3, 10), [])
+
+
+def test_an_expiration_day_is_no_ex_date():
+    assert (
+        read(eurex("Delisting", "gets a new expiration day, 12 March 2026.")).notice.ex_date is None
+    )
+
+
+def test_a_list_of_underlyings():
+    text = (
+        "Derivatives: Dividend adjustments (9/26)\n\nNASDAQ Derivatives Markets has adjusted the "
+        "gross return forwards in these, for ordinary dividends:\n\n- Nyby AB (NYBY), SEK 2.10\n"
+        "- Ora Oyj (ORA), EUR 0.40\n\nPrices have decreased by the dividend amount."
+    )
+    assert [(a.products, a.currency, a.method) for a in read(text).notice.adjustments] == [
+        (["NYBY"], "SEK", "reduction"),
+        (["ORA"], "EUR", "reduction"),
+    ]
 
 
 def test_two_ex_dates_need_review():
@@ -157,6 +181,7 @@ def test_what_an_operator_acts_on_is_kept():
             .replace("Morvelle pays", "Morvelle, listed on Euronext Paris, pays"),
             "unsupported",
         ),
+        ("Terminbörse Ost: Anpassung der Optionen wegen Aktiensplit. R-Faktor: 0,5", "unsupported"),
         ("Options on Andara are adjusted for its stock split of 2:1.", "unsupported"),
     ],
 )

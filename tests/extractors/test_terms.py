@@ -20,6 +20,8 @@ BOTH = {"special_dividend": "2.00", "ordinary_dividend": "1.25"}
         "pays a special dividend of 2,00 EUR (ordinary dividend: 1,25 EUR).",
         "pays a total dividend of EUR 3.25: ordinary EUR 1.25, special EUR 2.00.",
         "pays a special dividend amounting to EUR 2.00. The regular dividend is EUR 1.25.",
+        "pays EUR 3.25, being a regular dividend of EUR 1.25 and a special dividend of EUR 2.00.",
+        "pays a special dividend of EUR 2.00 (net EUR 1.40) and a regular dividend of 125 cents.",
         "zahlt eine Sonderdividende von EUR 2,00 neben der regulären Dividende von EUR 1,25.",
         "lämnar en extra utdelning om 2,00 EUR utöver ordinarie utdelning om 1,25 EUR.",
         "raised its special dividend from EUR 1.00 to EUR 2.00; the ordinary dividend is EUR 1.25.",
@@ -38,6 +40,8 @@ def test_special_and_ordinary_dividend(prose):
         ("Stock Split", "will divide each existing share into three new shares.", "1", "3"),
         ("Stock Split", "gives two additional shares for each share held.", "1", "3"),
         ("Stock Split", "turns every two (2) old shares into three (3) new shares.", "2", "3"),
+        ("Stock Split", "will split each of its shares into three.", "1", "3"),
+        ("Stock Split", "issues, without payment, two new shares for each old share.", "1", "3"),
         ("Reverse Split", "plans a reverse split at a ratio of 20:1.", "20", "1"),
         ("Reverse Split", "plans a 1-for-20 reverse split.", "20", "1"),
         ("Share Consolidation", "issues 1 new share for every 20 existing shares.", "20", "1"),
@@ -69,6 +73,25 @@ def test_rights(prose):
 def test_the_ratio_of_a_convertible_bond_is_not_the_shares():
     prose = "has a subscription ratio of 7:2. Convertible bonds are offered at a ratio of 9:4."
     assert terms(eurex("Rights Issue", prose)) == {"shares_held": "7", "shares_received": "2"}
+
+
+@pytest.mark.parametrize(
+    ("amount", "value"),
+    [
+        ("SEK 30:50", "30.50"),
+        ("1 650 kronor", "1650"),
+        ("CHF 1'200.50", "1200.50"),
+        ("62 kr", "62"),
+    ],
+)
+def test_spellings_of_amounts(amount, value):
+    prose = f"pays a special dividend of {amount} per share."
+    assert terms(eurex("Special Dividend", prose)) == {"special_dividend": value}
+
+
+def test_an_amount_for_several_shares_is_not_one_per_share():
+    prose = "pays a special dividend of EUR 2.00 for every 10 shares."
+    assert read(eurex("Special Dividend", prose, RESULT)).verdict == "needs_review"
 
 
 def test_a_total_is_not_an_amount_per_share():
