@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from calculation.checks import check_notice
 from calculation.corrections import corrected
 from calculation.linking.facts import Facts, content_digest, digest, facts_of
 from calculation.linking.placement import Placement
 from calculation.own_prices import PriceCheck
-from schemas.notice import Finding, Notice, Term
+from schemas.notice import Finding, Notice, Severity, Term
 from schemas.record import Record, Supplied, Verdict, worst
 from schemas.stored import Price, Review
 
-_SEVERITIES = ("error", "warning", "info")
+Offered = dict[int, dict[Term, Supplied]]  # by adjustment
+_SEVERITIES = get_args(Severity)
 
 
 @dataclass
@@ -59,7 +60,7 @@ def alone(notice_id: str, read: Record, trail: Sequence[tuple[int, Review]] = ()
 def _checked(
     read: Record,
     notice: Notice,
-    supplied: dict[int, dict[Term, Supplied]],
+    supplied: Offered,
     contradictions: list[Finding],
 ) -> Record:
     verdict, results, findings = check_notice(notice, supplied)
@@ -100,10 +101,10 @@ def in_context(own: Alone, placement: Placement | None, prices: Sequence[Price])
         for loan in placement.loans:
             if loan.adjustment in priced or _checkable(own.facts, loan.adjustment):
                 supplied.setdefault(loan.adjustment, {})[loan.term] = loan.supplied
-        if supplied:
-            record = _with_supplied(own, record.notice, supplied)
+        record, refused = _with_supplied(own, record.notice, supplied)
         findings = [*placement.findings, *(check.findings if check else ())]
         findings += _borrowed(record, placement, typed)
+        findings += [_unfit_price(index) for index in sorted(priced) if index in refused]
     if own.typed:
         findings.append(_typed(own))
     seal = _seal(own, record)
@@ -115,25 +116,42 @@ def in_context(own: Alone, placement: Placement | None, prices: Sequence[Price])
     return InContext(record, typed, signed, seal)
 
 
-def _with_supplied(own: Alone, notice: Notice, supplied: dict[int, dict[Term, Supplied]]) -> Record:
-    """An alarm stands, unless the borrowed terms explain the factor exactly."""
-    record = _checked(own.read, notice, supplied, own.contradictions)
+def _with_supplied(own: Alone, notice: Notice, supplied: Offered) -> tuple[Record, set[int]]:
+    """The record, and the adjustments whose supplied terms were of no use."""
+    if not supplied:
+        return own.record, set()
+    try:
+        record = _checked(own.read, notice, supplied, own.contradictions)
+    except ArithmeticError:  # one absurd amount must not keep a whole batch out of the store
+        return own.record, set(supplied)
     helpful = {
         index: terms
         for index, terms in supplied.items()
         if _helps(own.record.results[index].verdict, record, index)
     }
-    if len(helpful) == len(supplied):
-        return record
-    return _checked(own.read, notice, helpful, own.contradictions) if helpful else own.record
+    if len(helpful) < len(supplied):
+        record = _checked(own.read, notice, helpful, own.contradictions) if helpful else own.record
+    return record, supplied.keys() - helpful.keys()
 
 
 def _helps(before: Verdict, record: Record, index: int) -> bool:
+    """An alarm stands unless borrowed terms give the factor. A user's price changes no verdict."""
     assert record.notice is not None
     result, published = record.results[index], record.notice.adjustments[index].published_factor
+    if any(each.origin == "price" for each in result.supplied.values()):
+        return result.verdict == before
     if before == "mismatch" or (before == "needs_review" and published is not None):
         return published is not None and result.computed_factor == published
     return True
+
+
+def _unfit_price(index: int) -> Finding:
+    return Finding(
+        code="price_not_used",
+        severity="warning",
+        message="Your price gives no possible factor with these terms. Check it, and its currency.",
+        adjustment=index,
+    )
 
 
 def _borrowed(record: Record, placement: Placement, typed: list[str]) -> list[Finding]:

@@ -93,10 +93,14 @@ class PriceCheck:
             if each.product in products
             if not (each.isin and self.notice.isin and each.isin not in self.isins)
         ]
-        shares = sum(each.method in ("ratio", None) for each in self.notice.adjustments)
-        by_isin = [each for each in prices if each.isin in self.isins and shares == 1]
+        by_isin = [each for each in prices if each.isin in self.isins and self._of_one_share()]
         right = [each for each in by_product if each.kind == self.rules.price_kind]
         return right or by_product + by_isin
+
+    def _of_one_share(self) -> bool:
+        priced = [each for each in self.notice.adjustments if each.method in ("ratio", None)]
+        shares = {(each.underlying, each.terms.get("cum_price")) for each in priced}
+        return len(shares if self.notice.isin else priced) == 1
 
     def _check(self, index: int, term: Term, day: date) -> None:
         adjustment = self.notice.adjustments[index]

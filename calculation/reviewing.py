@@ -106,6 +106,8 @@ def _validated(values: Json) -> Json:
         where = "/".join(ascii(step).strip("'") for step in first["loc"])
         raise Refusal(f"/{where}: {first['msg'].removeprefix('Value error, ')}.") from None
     _check_values(notice.model_dump(exclude=set(_READERS_OWN)), 10 * LONGEST_TEXT)
+    if any(not 0 <= (each.price_places or 0) <= _MOST_DIGITS for each in notice.adjustments):
+        raise Refusal(f"Prices may have 0 to {_MOST_DIGITS} decimal places.")
     return notice.model_dump(mode="json")
 
 

@@ -1,6 +1,6 @@
 """Storing files: their bytes, paths and records, and the removal of half-written copies."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from sqlalchemy import Connection
 
@@ -40,7 +40,7 @@ def add(
     gone = _forget(connection, torn)
     relinking = Relinking(
         connection,
-        new=[entry for sha256 in fresh if sha256 not in gone for entry in _entries(fresh[sha256])],
+        new=[e for file in fresh.values() if file.sha256 not in gone for e in _entries(file, {})],
         removed=[row.id for row in records.heads(connection, "sha256", gone)],
     )
     relinking.write()
@@ -54,14 +54,15 @@ def add(
     paths = files.paths_of(connection, fresh)
     return [
         ledger_rows.stored(*relinking.written[origin.id], paths[origin.sha256], [])
-        for origin, _ in relinking.new
+        for origin, *_ in relinking.new
     ]
 
 
-def _entries(file: ReadFile) -> Iterator[Entry]:
+def _entries(file: ReadFile, trails: Mapping[str, trail.Trail]) -> Iterator[Entry]:
     origins = ledger_rows.origins(file.sha256, file.records, reader_version())
     for origin, record in zip(origins, file.records, strict=True):
-        yield Entry(origin, alone(origin.id, record))
+        own = alone(origin.id, record, trails.get(origin.id, ()))
+        yield Entry(origin, own, record.model_dump_json())
 
 
 def reread(connection: Connection, read: Sequence[ReadFile]) -> Relinking:
@@ -71,12 +72,10 @@ def reread(connection: Connection, read: Sequence[ReadFile]) -> Relinking:
     trails = trail.of(connection, had)
     known = files.known(connection, by_hash)
     entries = {
-        origin.id: Entry(origin, alone(origin.id, own.read, trails[origin.id]))
-        if origin.id in trails
-        else Entry(origin, own)
+        entry.origin.id: entry
         for sha256, file in by_hash.items()
         if sha256 in known
-        for origin, own in _entries(file)
+        for entry in _entries(file, trails)
     }
     return Relinking(
         connection,

@@ -30,6 +30,7 @@ class Entry(NamedTuple):
 
     origin: Origin
     own: Alone
+    as_read: str  # JSON: only a new reading ever changes it
 
 
 class _Outlook(NamedTuple):
@@ -44,7 +45,7 @@ def stored_entries(connection: Connection, ids: Collection[str]) -> Iterator[Ent
     trails = trail.of(connection, ids)
     for row in records.as_read(connection, ids):
         read = Record.model_validate_json(row.json)
-        yield Entry(Origin.of(row), alone(row.id, read, trails.get(row.id, ())))
+        yield Entry(Origin.of(row), alone(row.id, read, trails.get(row.id, ())), row.json)
 
 
 @dataclass
@@ -152,7 +153,7 @@ class Relinking:
         return self._outlooks[id].links if id in self._outlooks else Links()
 
     def _rows(self, entry: Entry) -> tuple[sql.Values, sql.Values]:
-        origin, own = entry
+        origin, own, as_read = entry
         links, placement, priced = self._outlooks.get(origin.id, _Outlook())
         shown = in_context(own, placement, priced)
         row = ledger_rows.columns(origin, shown, own.facts, links)
@@ -162,7 +163,7 @@ class Relinking:
             "id": origin.id,
             "facts": facts,
             "in_context": None if shown.record is own.read else shown.record.model_dump_json(),
-            "as_read": own.read.model_dump_json(),
+            "as_read": as_read,
         }
 
     def alarms(self) -> list[str]:

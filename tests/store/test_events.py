@@ -91,9 +91,9 @@ def test_a_result_is_reproduced_from_its_announcement(either):
     stored = n.add(either, sheet=n.sheet())
     result = stored["result"]
     assert (result.verdict, result.read_verdict) == ("reproduced", "unverifiable")
-    assert {term: each.source for term, each in result.results[0].supplied.items()} == {
-        term: "Eurex announcement of 2026-03-03" for term in n.DIVIDENDS
-    }
+    assert {
+        term: each.source for term, each in result.results[0].supplied.items()
+    } == dict.fromkeys(n.DIVIDENDS, "Eurex announcement of 2026-03-03")
     assert result.notice == either.as_read(result.id).notice
     assert (stored["sheet"].settled_by, stored["sheet"].open) == (result.id, False)
     assert either.event(result.event_id).verdict == "reproduced"

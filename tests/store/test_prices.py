@@ -48,6 +48,8 @@ def test_a_notice_with_no_isin_takes_that_of_its_event(ledger):
     [
         ([price("207", kind="close")], True),
         ([price("19", currency="EUR")], True),
+        ([price("2.00")], True),
+        ([price("6.50")], True),
         ([price("207", date=dt.date(2026, 4, 29))], False),
         ([price("207", product="LINQB")], False),
     ],
@@ -56,6 +58,20 @@ def test_no_factor_is_expected_from_the_wrong_price(ledger, prices, said):
     ledger.add_prices(prices)
     record = n.add(ledger, a=n.anticipated())["a"]
     assert (expected(record), "price_not_used" in n.codes(record)) == (None, said)
+    assert record.verdict == "pending"
+
+
+def test_an_isin_does_not_price_two_share_classes(ledger):
+    classes = n.anticipated(isin=n.ISIN, underlying="Lindqvarn A")
+    classes.adjustments += n.anticipated(products=["LINQB"], underlying="Lindqvarn B").adjustments
+    ledger.add_prices([price("207", product=None, isin=n.ISIN), price("190", product="LINQB")])
+    results = n.add(ledger, a=classes)["a"].results
+    assert [str(each.computed_factor) for each in results] == ["None", n.factor("190", 7)]
+
+
+def test_pounds_are_turned_into_pence(ledger):
+    ledger.add_prices([price("2.07", currency="GBP")])
+    assert expected(n.add(ledger, a=n.anticipated(currency="GBX"))["a"]) == n.factor("207", 7)
 
 
 @pytest.mark.parametrize(

@@ -132,6 +132,7 @@ def test_what_cannot_be_applied_leaves_no_trace(ledger):
         (n.FACTOR, "much"),
         (n.FACTOR, "NaN"),
         (n.FACTOR, "1e999999999"),
+        ("/adjustments/0/price_places", 10**12),
         ("/ex_date", "9999-12-31"),
         ("/company", "a\ud800"),
         ("/adjustments/7/method", "ratio"),
