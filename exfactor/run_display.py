@@ -117,10 +117,9 @@ def _bar() -> Bar:
     bar = progress.Progress(
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
-        "files",
-        progress.TimeElapsedColumn(),
-        "left",
+        "files,",
         progress.TimeRemainingColumn(),
+        "to go",
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,

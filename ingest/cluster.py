@@ -127,7 +127,7 @@ class Cluster:
         # A task whose worker dies is pending again, or "lost" if it had finished: Dask repeats it.
         states = {task: task.status for task in self._tasks}
         good = [task for task, state in states.items() if state == "finished"]
-        for task, results in zip(good, self._client.gather(good), strict=True):
+        for task, results in zip(good, self._client.gather(good) if good else (), strict=True):
             for job, result in zip(self._tasks.pop(task), pickle.loads(results), strict=True):
                 if isinstance(result, Exception):
                     job.future.set_exception(result)
@@ -160,7 +160,8 @@ def _connect(address: str) -> Any:
     except ImportError as error:
         raise UserError("--scheduler needs Dask: install exfactor[cluster]") from error
     warnings.filterwarnings("ignore", "Sending large graph")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its errors reach us as well
+    for name in ("distributed", "distributed.client"):  # their errors reach us as exceptions too
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except Exception as error:

@@ -21,7 +21,11 @@ def run(
     scheduler: running.Scheduler = None,
     time_limit: running.TimeLimit = SECONDS_PER_FILE,
 ) -> None:
-    """Read notices in bulk into the store. What is stored already is skipped."""
+    """Read notices in bulk into the store. What is stored already is skipped.
+
+    Exit status: 0, nothing wrong; 1, a mismatch, needs_review or unsupported; 2, a wrong call or
+    a failure of the store; 3, a file was unreadable, or no notice was found.
+    """
     from itertools import islice
 
     from exfactor import run_display

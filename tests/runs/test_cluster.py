@@ -12,9 +12,12 @@ from types import SimpleNamespace
 
 import pytest
 
+from ingest.cluster import Cluster, read_files
+from ingest.pool import WorkerError
+from schemas.errors import UserError
 from tests.runs import making
 from tests.runs.making import dump, records, states
-from tests.runs.processes import Journal, Process, until
+from tests.runs.processes import Process, until
 from tests.support import program
 
 DASK = str(Path(sys.executable).with_name("dask"))
@@ -34,30 +37,30 @@ def tls_settings(folder):
     return {f"DASK_DISTRIBUTED__COMM__{name}": value for name, value in settings.items()}
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    """Two workers. Each has a folder of its own, and no credentials for the store or for S3."""
+@pytest.fixture
+def start_cluster(tmp_path_factory, journal):
+    """Each worker has a folder of its own, and no credentials for the store or for S3."""
     home = tmp_path_factory.mktemp("cluster")
-    tls, journal, file = tls_settings(home), Journal(home / "journal"), home / "scheduler.json"
-    with ExitStack() as running:
+    tls, file = tls_settings(home), home / "scheduler.json"
 
-        def dask(*arguments, **settings):
-            options = (*LOOPBACK, "--protocol", "tls")
-            process = Process(*arguments, *options, program=DASK, **tls, **settings)
-            running.enter_context(process)
-            running.callback(process.wait, 60)
-            running.callback(process.terminate)  # a nanny takes its worker with it
-            return process
+    def dask(*arguments, **settings):
+        options = (*LOOPBACK, "--protocol", "tls")
+        process = Process(*arguments, *options, program=DASK, **tls, **settings)
+        running.enter_context(process)
+        return process
 
-        patience = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": 1}
+    def start(workers, nanny, allowed_failures=3):
+        patience = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": allowed_failures}
         scheduler = dask("scheduler", "--port", 0, "--scheduler-file", file, **patience)
         until(lambda: file.exists() and file.read_text().endswith("}"), scheduler)
         address = json.loads(file.read_text())["address"]
-        faults = {"FAULTS_JOURNAL": journal, "FAULTS_PAUSE": 0.05}
-        for _ in range(2):
-            dask("worker", address, "--nthreads", 1, "--local-directory", ".", **faults)
-        until(lambda: scheduler.log.count("Register worker") == 2, scheduler)
-        yield SimpleNamespace(address=address, tls=tls, journal=journal, scheduler=scheduler)
+        options = ("--nthreads", 1, "--local-directory", ".", "--nanny" if nanny else "--no-nanny")
+        for _ in range(workers):
+            dask("worker", address, *options, FAULTS_JOURNAL=journal, FAULTS_PAUSE=0.02)
+        return SimpleNamespace(address=address, tls=tls, scheduler=scheduler)
+
+    with ExitStack() as running:
+        yield start
 
 
 @pytest.fixture
@@ -81,9 +84,11 @@ def s3(monkeypatch):
     server.stop()
 
 
-def test_from_s3_into_postgres_while_a_worker_is_killed(cluster, s3, calm, start, postgres_db):
-    options, journal = ("--db", postgres_db, "--scheduler", cluster.address), cluster.journal
-    journal.path.write_text("")
+def test_from_s3_into_postgres_while_a_worker_is_killed(
+    start_cluster, journal, s3, calm, start, postgres_db
+):
+    cluster = start_cluster(workers=2, nanny=False)
+    options = ("--db", postgres_db, "--scheduler", cluster.address)
     run = start("ingest", "s3://vendor/notices", *options, **s3, **cluster.tls)
     until(lambda: len(journal.entries()) > 10, run)
     _, victim, _ = journal.entries()[-1]
@@ -105,9 +110,10 @@ def test_from_s3_into_postgres_while_a_worker_is_killed(cluster, s3, calm, start
     assert dump(postgres_db, "s3://vendor/notices") == calm.dump
 
 
-def test_files_that_kill_their_workers_each_time_cost_only_themselves(
-    cluster, start, tmp_path, sqlite_db
+def test_files_that_kill_workers_cost_only_themselves_and_a_lost_scheduler_is_told(
+    start_cluster, journal, start, tmp_path, sqlite_db
 ):
+    cluster = start_cluster(workers=1, nanny=True, allowed_failures=0)
     files = {"1.txt": b"kill the parent\n", "2.txt": b"crash\n", "3.txt": making.text(3)}
     options = ("--db", sqlite_db, "--scheduler", cluster.address)
     out = start("ingest", making.write(tmp_path, files), *options, **cluster.tls).ends(3).out
@@ -115,22 +121,22 @@ def test_files_that_kill_their_workers_each_time_cost_only_themselves(
     assert "2.txt: unreadable: reading it crashes the reader (SIGSEGV)" in out
     assert states(records(sqlite_db))["3.txt"] == "reproduced"
 
+    run = start("ingest", making.write(tmp_path, {"4.txt": b"hang\n"}), *options, **cluster.tls)
+    until(lambda: "4.txt" in journal.names(), run)
+    cluster.scheduler.kill()
+    assert f"exfactor: the cluster at {cluster.address} failed" in run.ends(2).log
+    assert making.count(sqlite_db) == 3
+
 
 def test_a_worker_with_other_code_is_refused():
-    from ingest.cluster import read_files
-    from ingest.pool import WorkerError
-
     with pytest.raises(WorkerError, match="install the same exfactor on both"):
         read_files("0.0.0+other", None, b"")
 
 
 def test_a_scheduler_that_is_not_there_is_told(monkeypatch):
-    from ingest import cluster
-    from schemas.errors import UserError
-
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("ingest.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(UserError, match=f"cannot reach the scheduler at {address}"):
-            cluster.Cluster(address)
+            Cluster(address)
