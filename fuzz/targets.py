@@ -13,6 +13,8 @@ from ingest import readers
 from ingest.pipeline import process
 from ingest.readers.text import read_text, source_lines
 from samples.factory import EVENTS, action, layouts_for, write
+from schemas.document import Document
+from schemas.errors import Unreadable
 from schemas.expression import FormulaError, names, parse, render
 from schemas.record import PASSES, Record
 
@@ -23,7 +25,7 @@ TOO_SLOW = "took too long"
 def formula(data: bytes) -> None:
     """A formula is refused with FormulaError, or has a notation that parses to the same tree."""
     source = data.decode(errors="replace")
-    found = read_formulas(Text(read_text(source)))
+    found = read_formulas(Text(_document(source)))
     for candidate in (source, *(each.value for each in found.formulas)):
         try:
             written = resolve(candidate, {})
@@ -38,7 +40,7 @@ def formula(data: bytes) -> None:
 
 def amount(data: bytes) -> None:
     """Amounts stand in order and apart, and each has the digits that are printed at its place."""
-    text, done = Text(read_text(data.decode(errors="replace"))), 0
+    text, done = Text(_document(data.decode(errors="replace"))), 0
     for found in amounts(text, text.whole):
         assert done <= found.start < found.end <= len(text.flat)
         printed = "".join(c for c in text.flat[found.start : found.end] if c in "0123456789")
@@ -53,7 +55,7 @@ def text(data: bytes) -> None:
         assert OWN_FAULT not in (part.error or ""), part.error
         assert (part.document is None) != (part.error is None)
     source = data.decode(errors="replace")
-    document, done = read_text(source), 0
+    document, done = _document(source), 0
     assert "\0" not in document.text
     for piece in document.pieces:
         assert done <= piece.start < piece.end <= len(document.text)
@@ -76,6 +78,13 @@ def pipeline(data: bytes) -> None:
             for adjustment, result in zip(record.notice.adjustments, record.results, strict=True):
                 if result.verdict == "reproduced":
                     assert result.computed_factor == adjustment.published_factor
+
+
+def _document(source: str) -> Document:
+    try:
+        return read_text(source)
+    except Unreadable:  # past a limit, and said so
+        return read_text("")
 
 
 def _notices() -> Iterator[str]:
