@@ -137,7 +137,9 @@ class FigureChecker:
     def _lepo_without_price(self, figure: Figure, old: Decimal) -> FigureCheck:
         """It lies between the plain size and that for the lowest price that the ladder allows."""
         strikes = [f.old for f in self.adjustment.figures if f.unscaled and f.old and f.old > 1]
-        lowest = max(min(strikes, default=Decimal(0)) / 400, 5 * LEPO_STRIKE / min(self.factor, Decimal(1)))
+        lowest = max(
+            min(strikes, default=Decimal(0)) / 400, 5 * LEPO_STRIKE / min(self.factor, Decimal(1))
+        )
         low, high = sorted((old / self.factor, lepo_size(old, lowest, self.factor)))
         if half_up(low, 4) <= figure.new <= half_up(high, 4):
             return FigureCheck("unchecked", note="a LEPO's size needs the cum price")

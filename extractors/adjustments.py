@@ -186,7 +186,8 @@ class Dealer:
                     or by_ratio
                 )
             for _, fields in takers:
-                fields.append("figures", figure)
+                if fields.get("method") != "package" or figure.value.get("old"):  # else a basket's
+                    fields.append("figures", figure)
 
 
 def _names(figure: Found[Figure], scope: Scope) -> bool:

@@ -41,6 +41,7 @@ _DIGITS = Pattern(r"[0-9]+(?:[.,'’][0-9]+)*")
 _SIGN_BEFORE = Before(rf"(?<!\p{{L}})({CURRENCY})(?:\.? ?|\)?: |\) )")
 _SIGN_AFTER = Pattern(rf" ?({CURRENCY})(?!\p{{L}}|/\p{{L}}{{3}}\b)|(p)\b")
 _SIGN = Pattern(rf"(?<!\p{{L}}){CURRENCY}(?!\p{{L}})")
+_IN_CODE = Pattern(r"[0-9](?![0-9]|[.,][0-9])|[0-9]+\p{L}")
 _NEXT_NUMBER = Pattern(r" ?[0-9]")
 _TOTAL = Pattern(r" ?(?:millions?|billions?|mio|mrd|milj\w+|millionen|milliarden|bn|mn|m)\b")
 _SPACED_THOUSANDS = Pattern(r"(?: [0-9]{3})+(?:[.,][0-9]+)?(?![0-9])")
@@ -102,8 +103,8 @@ def amounts(text: Text, span: Span) -> list[Found[Amount]]:
 def _amount(text: Text, start: int, end: int, floor: int) -> Found[Amount] | None:
     rest, digits = text.rest, text.rest[start:end]
     sign = _SIGN_BEFORE.ending(rest, start, floor)
-    if sign is None and start and rest[start - 1].isalpha():
-        return None  # part of a code
+    if start and rest[start - 1].isalpha() and (sign is None or _IN_CODE.match(rest, start)):
+        return None  # part of a code, such as NOK1V3
     spaced = False
     if len(digits) <= 3 and digits.isdigit() and (more := _SPACED_THOUSANDS.match(text.lines, end)):
         priced = sign or _SIGN_AFTER.match(rest, more.end())

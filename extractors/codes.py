@@ -84,13 +84,18 @@ def labelled(text: Text, colon: bool = False) -> list[Found[str]]:
     for label in _LABEL.findall(text.low):
         match = _LIST.match(text.flat, label.end()) if label["colon"] or not colon else None
         # A row of codes ends its line; "options on BASF SE shares" names a company.
-        if match and (label["colon"] or text.lines[match.end() : match.end() + 1] in "\n\r\t"):
+        if match and (label["colon"] or _ends_row(text, match.end())):
             listed = [Found(text.flat[a:b], a, b) for a, b in match.spans("code")]
             priced = text.flat[match.end() : match.end() + 2].strip().isdigit()  # "EUR 5"
             found += (
                 codes(text, *match.span()) if priced else [c for c in listed if is_code(c.value)]
             )
     return found
+
+
+def _ends_row(text: Text, end: int) -> bool:
+    space, following = text.lines[end : end + 1], text.lines[end + 1 : end + 2]
+    return space in "\r\t" or (space == "\n" and not following.islower())
 
 
 def not_adjusted(text: Text) -> list[Found[str]]:

@@ -89,6 +89,7 @@ _DATELINE = Pattern(
     r"|corporate actions?|news|source|derivatives|\p{L}+day|\p{L}+(?:[ /]\p{L}+){0,2},(?= §)"
     r"|ca[0-9/][\w/]+|[0-9]+/[0-9]{2}\b)*+"
 )
+_LEADING_WORDS = (":", "date", "datum", " of", " on", " from", " is", " to", " den", " am")
 _HEAD = 700  # characters in which a date on a line of its own is the date of issue
 
 
@@ -162,7 +163,7 @@ class Dates:
             if line.start > _HEAD:
                 break
             before = text.low[max(0, line.start - 40) : line.start].rstrip()
-            valued = before.endswith((":", "date", "datum")) or (
+            valued = before.endswith(_LEADING_WORDS) or (
                 text.rest[line.start :].startswith("date: ") and "situation" in text.low
             )
             if not valued and _DATELINE.fullmatch(text.rest, *line):

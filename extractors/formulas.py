@@ -33,9 +33,16 @@ _OPERANDS = {
     "count_after": r"n ?_? ?ex|number of new shares|number of shares after"
     r"|anzahl (?:der )?neue[rn] aktien",
 }
+
+
+def _loosely(source: str) -> str:
+    """Equation editors drop the spaces between words."""
+    return source.replace(" ?", " ").replace("[- ]", "-? ").replace(" ", " ?")
+
+
 _OPERAND = Pattern(
     "(?:the |der |die )?(?:"
-    + "|".join(f"(?P<{name}>{source})" for name, source in _OPERANDS.items())
+    + "|".join(f"(?P<{name}>{_loosely(source)})" for name, source in _OPERANDS.items())
     + r")(?![\p{L}_])"
 )
 _LITERAL = Pattern(rf"(?:{CURRENCY} ?)?(?P<digits>{DIGITS})(?: ?{CURRENCY}\b)?")

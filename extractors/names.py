@@ -3,24 +3,28 @@
 from extractors.patterns import Pattern, Phrases
 from extractors.text import PARAGRAPH, TAKEN, Found, Span, Text
 
-_FORM = (
+LEGAL_FORM = (
     r"(?:AB(?: \(publ\))?|AG|ASA|A/S|Abp|Oyj|Oy|SE|S\.?A\.?|N\.?V\.?|S\.?p\.?A\.?|SPA|[Pp][Ll][Cc]"
     r"|Ltd\.?|Limited|Inc\.?|Corp\.?|Corporation|KGaA|GmbH|SCA|hf\.?)(?![\w/])"
 )
 _PART = r"(?:[\p{Lu}\d][\w.&+'’/-]*+|[a-z]+[A-Z]\w*)"
 NAME = rf"{_PART}(?: (?:(?:of|de|du|des|la|van|von|der|di|[&-]) ){{0,2}}{_PART}){{0,7}}"
 
-_LEGAL = Pattern(rf"(?<![\w.-])(?:{_PART} (?:(?:of|de|[&-]) )?){{1,5}}?{_FORM}")
-_WITH_FORM = Pattern(rf"(?: (?:Group|Holding|Holdings))?,? {_FORM}")
+_LEGAL = Pattern(rf"(?<![\w.-])(?:{_PART} (?:(?:of|de|[&-]) )?){{1,5}}?{LEGAL_FORM}")
+_WITH_FORM = Pattern(rf"(?: (?:Group|Holding|Holdings))?,? {LEGAL_FORM}")
 _NO_COMPANY = Pattern(
     r"(?i)nasdaq|omx|eurex|euronext|stockholmsbörsen|liffe|lch"
     r"|^(?:prices|exercise|(?:share)?holders|members|options|futures|this|these|it|each|all"
     r"|there)\b"
 )
-_OPENING = Pattern(r"(?:(?:The|Die|Der|On|At|In|For) (?:[Cc]ompany |Gesellschaft )?)+")
+_OPENING = Pattern(
+    r"(?:(?:The|Die|Der|On|At|In|For) (?:[Cc]ompany |Gesellschaft )?"
+    r"|(?:[A-Z]\w+ ){0,2}(?:Boards?|Directors|Meeting|[AE]GM) of )+"
+)
 _SUBJECT = Pattern(
     r"(?:The company |The [Bb]oard of (?:[Dd]irectors of )?|Die (?:Gesellschaft )?)?"
-    r"(?P<name>\S+(?: \S+){0,7}?) (?:has|have|had|hat|announce[sd]|declare[sd]|will|intends|plans"
+    r"(?P<name>\w\S*(?: [^\s(]\S*){0,7}?)(?: \([^()]+\))?,? (?:has|have|had|hat|announce[sd]"
+    r"|declare[sd]|will|intends|plans"
     r"|is to)\b"
 )
 _CLASS = Pattern(r" (?:ser\.? |series |class )?(?:[A-D]|SDB|SDR)(?: shares?)?$")
@@ -73,7 +77,9 @@ def legal_name(text: Text, span: Span) -> Found[str] | None:
     for match in _LEGAL.finditer(text.flat, *span):
         start = max(match.start(), text.rest.rfind(TAKEN, *match.span()) + 1)  # after a date
         line = text.line(match.end() - 1).start
-        if line > start and (text.flat[start:line].isupper() or text.lines[line - 1] == PARAGRAPH):
+        if line > start and (
+            text.flat[text.line(start).start : line].isupper() or text.lines[line - 1] == PARAGRAPH
+        ):
             start = line  # under a heading
         opening = _OPENING.match(text.flat, start)
         name = text.cased(opening.end() if opening else start, match.end())

@@ -1,6 +1,6 @@
 """The text of one notice, in the forms that patterns need, with the way back to the page."""
 
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
@@ -68,9 +68,11 @@ class Text:
         self.document = document
         source, parts, length = document.text, [], 0
         self._offsets, self._origins = [0], [start]
+        spaced = _is_double_spaced(source[start:end])
         for match in _SPACES.finditer(source, start, end):
             kept = source[start : match.start()]
-            parts.append(kept + _one_space(match[0], kept, source[match.end() : match.end() + 1]))
+            spaces = match[0].replace("\n\n", "\n") if spaced else match[0]
+            parts.append(kept + _one_space(spaces, kept, source[match.end() : match.end() + 1]))
             length += len(parts[-1])
             start = match.end()
             self._offsets.append(length)
@@ -134,6 +136,12 @@ class Text:
         breaks = [m.end() for m in _BREAK.finditer(self.lines) if self._ends_sentence(m)]
         return [0, *breaks, len(self.lines) + 1]
 
+    def end_sentence(self, position: int) -> None:
+        """A sentence ends with the line here, though no full stop says so."""
+        start = min(self.line(position).end + 1, len(self.lines))
+        if start not in self._sentence_starts:
+            insort(self._sentence_starts, start)
+
     def _ends_sentence(self, match: Match) -> bool:
         lines, (start, end), mark = self.lines, match.span(), match[0][0]
         if mark == "•":
@@ -156,6 +164,12 @@ class Text:
         starts = self._sentence_starts
         index = min(bisect_right(starts, max(position, 0)), len(starts) - 1)
         return Span(starts[index - 1], min(starts[index], len(self.lines)))
+
+
+def _is_double_spaced(text: str) -> bool:
+    """A blank line follows every line, and the lines are short enough to have been wrapped."""
+    lines = text.strip().split("\n\n")
+    return len(lines) > 3 and all(len(line) <= 120 and "\n" not in line.strip() for line in lines)
 
 
 def _one_space(spaces: str, before: str, after: str) -> str:

@@ -17,6 +17,7 @@ _ACTION = Phrases(
 _PREFIX = Pattern(r"(?:XEUR ?: ?|Eurex(?: Exchange)? ?: ?|(?i:update|correction) ?[:-] ?)*")
 _PROSE = Pattern(r"\b(?:has|have|will|is|are|hat|wird|ist|declared|announced)\b|[a-z]{3}\.$")
 _LEADS_EVENT = Pattern(r"(?r)(?: ?[:-])? ?(?:(?:Reverse|Stock|Share|Issue of) )*")
+_ENDS_NAME = Pattern(rf"{names.LEGAL_FORM} ?:")  # of a title that was wrapped
 _HEAD_SIZE = 700
 _CLASSES = Lexicon(
     {
@@ -95,9 +96,11 @@ def _headline(text: Text) -> tuple[Found[str] | None, Found[str] | None]:
     """A line such as "Company: Event", and the company in it."""
     for _, event in kinds_named(text, Span(0, _HEAD_SIZE)):
         line = text.line(event.start())
-        if text.lines[line.start - 1 : line.start] == "\n" and text.line(line.start - 1).end:
+        if text.lines[line.start - 1 : line.start] == "\n":
             above = text.line(line.start - 1)
-            if text.flat.startswith("XEUR", above.start):  # a wrapped title
+            if _PROSE.search(text.flat[slice(*above)]) and text.flat[above.end - 1] != ".":
+                break  # the line goes on a sentence
+            if text.flat.startswith("XEUR", above.start) or _ENDS_NAME.match(text.flat, line.start):
                 line = Span(above.start, line.end)
         if line.end - line.start > 160 or _PROSE.search(text.flat[slice(*line)]):
             break
@@ -107,6 +110,7 @@ def _headline(text: Text) -> tuple[Found[str] | None, Found[str] | None]:
         lead = _LEADS_EVENT.match(text.flat, prefix.end(), event.start())
         end = colon if colon >= 0 else lead.start() if lead else event.start()
         company = text.cased(prefix.end(), end)
+        text.end_sentence(line.end)
         return text.cased(prefix.end(), line.end), company if company.value else None
     return None, None
 

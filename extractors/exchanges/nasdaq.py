@@ -85,6 +85,8 @@ class Nasdaq(Exchange):
             draft.set("title", text.cased(prefix.end(), titled.start()))
         elif (start := _TITLE_START.search(text.low, 0, 200)) and text.begins_line(start.start()):
             draft.set("title", _title(text, start.start()))
+        if title := draft.places.get("/title"):
+            text.end_sentence(title.end)
         draft.set("company", self._company(draft))
 
     def _company(self, draft: Draft) -> Found[str] | None:

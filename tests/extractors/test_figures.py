@@ -208,6 +208,7 @@ def test_half_a_row_of_a_table_stops_the_pass():
         "See section 2.6 and section 1.6.7 of the rules.",
         "The dividend is 4.0 % of the price.",
         "The nominal value stays at EUR 0.10.",
+        "Futures KR9 and NOK1V3 have no open interest.",
         "The EUR 2.00 are paid in May.",
     ],
 )

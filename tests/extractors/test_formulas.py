@@ -19,6 +19,7 @@ def table(formula, legend=""):
         (r"$A = \frac{VWAP_{cum} - DIV_{special}}{VWAP_{cum}}$", ""),
         ("A = [VWAP cum – Div] ÷ VWAP cum", ""),
         ("A =\n(VWAPcum - DIVspecial)\n(VWAPcum)", ""),
+        ("A = (CumEvent Price-SpecialDividend) / CumEventPrice", ""),
         ("A = (VWAPcum - D) / VWAPcum", "D = the special amount paid on a share"),
         ("A = (S - D) / S", "S = volume weighted average price\nD = special dividend"),
     ],

@@ -1,5 +1,6 @@
 """Who, what and when; whose notice it is; and what is none."""
 
+import textwrap
 from datetime import date
 
 import pytest
@@ -203,6 +204,20 @@ def test_several_notices_in_one_text():
         (None, "2026-03-10"),
     ]
     assert {each.verdict for each in records} == {"reproduced"}
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\n\n"])
+@pytest.mark.parametrize("width", [48, 61, 77])
+def test_wrapping_and_blank_lines_change_nothing(width, line_end):
+    prose = "is bought by Andara Holdings B.V. (ANDH), which pays EUR 9.00 in cash for each share."
+    text = nasdaq("offer", prose).replace("Derivatives - Product Information 41/26\n\n", "")
+    text = text.replace(
+        "Adjustment due to offer in Kvarnby Verk", "Derivatives: Adjustment due to offer (41/26)"
+    )
+    lines = [part for line in text.split("\n") for part in textwrap.wrap(line, width)]
+    notice = read(line_end.join(lines)).notice
+    assert (notice.company, notice.ex_date) == ("Kvarnby Verk AB", date(2026, 3, 10))
+    assert [(a.products, a.terms) for a in notice.adjustments] == [(["KVARN"], {"cash_amount": 9})]
 
 
 def test_a_pasted_mail_header_is_not_the_notice():
