@@ -92,15 +92,19 @@ def print_prices(prices: Sequence[Price], changes: Sequence[Change], store: str)
         if before and after and after.current
         for news in _price_news(before, after)
     )
-    print("\n".join(f"  {plain(line)}" for line in lines) or "They change no stored notice.")
+    print(
+        "\n".join(f"  {plain(line)}" for line in lines)
+        or "No new expected factor, and no new difference."
+    )
 
 
 def _price_news(before: StoredRecord, after: StoredRecord) -> Iterator[str]:
     adjustments = after.notice.adjustments if after.notice else []
     for adjustment, was, now in zip(adjustments, before.results, after.results, strict=False):
-        if now.computed_factor is not None and now.computed_factor != was.computed_factor:
+        factor = now.computed_factor
+        if factor is not None and factor != was.computed_factor and not after.settled_by:
             products = f" for {', '.join(adjustment.products)}" if adjustment.products else ""
-            yield f"expected factor {fixed(now.computed_factor)}{products}"
+            yield f"expected factor {fixed(factor)}{products}"
     new = [finding for finding in after.findings if finding not in before.findings]
     yield from (each.message for each in new if each.severity != "info" or "price_" in each.code)
     differed, differs = (
