@@ -3,7 +3,7 @@
 import datetime as dt
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -71,7 +71,7 @@ class _Book:
     def put(self, sheet: Any, row: int, at: int, value: Value | _Formula, look: Any = None) -> None:
         """Text is written as text, whatever it looks like."""
         if isinstance(value, str):
-            text = _CONTROL.sub(" ", value[:_LONGEST_TEXT])
+            text = (value if value.isprintable() else _CONTROL.sub(" ", value))[:_LONGEST_TEXT]
             if text.startswith("<r>"):  # XlsxWriter would take it for its own markup
                 text = f" {text}"
             sheet.write_string(row, at, text, look or self.text)
@@ -183,19 +183,22 @@ def _table(book: _Book, sheet: Any, table: Table) -> None:
         )
         book.put(sheet, 0, at, column.title, book.number_header if numeric else book.header)
     sheet.set_row(0, 3 * _LINE)
+    cells = [(at, each.key, each.get, each.spell, each.width) for at, each in enumerate(columns)]
     for row, line in enumerate(table.lines, 1):
         live = _live(line, letters, row + 1) if table.key == "factor" else {}
         height = 1
-        for at, column in enumerate(columns):
-            value = live.get(column.key) or column.get(line)
-            if value is None or value is False or value == "" or value == []:
+        for at, key, get, spell, width in cells:
+            value = live[key] if key in live else get(line)
+            if not value and type(value) not in (int, Decimal):
                 continue
             look = None
-            if column.spell is status_name:
+            if spell is status_name:
                 look = book.tones[words.TONE[str(value)]]
-            elif column.key in wrapped:
-                look, height = book.prose, max(height, len(str(value)) // (column.width - 4) + 1)
-            book.put(sheet, row, at, _spelled(value, column), look)
+            elif key in wrapped:
+                look, height = book.prose, max(height, len(str(value)) // (width - 4) + 1)
+            if spell or type(value) is list:
+                value = _spelled(value, spell or str)
+            book.put(sheet, row, at, value, look)
         if height > 1:  # LibreOffice does not fit a row to its text when it opens a file
             sheet.set_row(row, min(height, 25) * _LINE)
     sheet.autofilter(0, 0, max(len(table.lines), 1), len(columns) - 1)
@@ -209,12 +212,12 @@ def _table(book: _Book, sheet: Any, table: Table) -> None:
         book.put(sheet, 1, 0, "None")
 
 
-def _spelled(value: Value | _Formula, column: Column) -> Value | _Formula:
-    if isinstance(value, list):
-        if len(value) == 1 and isinstance(value[0], Decimal):
-            return value[0]
-        return ", ".join(map(column.spell or str, value))
-    return column.spell(value) if column.spell and isinstance(value, str) else value
+def _spelled(value: Value | _Formula, spell: Callable[[str], str]) -> Value:
+    if not isinstance(value, list):
+        return spell(str(value))
+    if len(value) == 1 and isinstance(value[0], Decimal):
+        return value[0]
+    return ", ".join(map(spell, value))
 
 
 def _with_live(columns: Sequence[Column]) -> list[Column]:
