@@ -60,7 +60,7 @@ def show(record: Record) -> None:
     with console.capture() as table:
         console.print(Padding(rows, (0, 0, 0, 2), expand=False))
     lines = "\n".join(line.rstrip() for line in table.get().split("\n"))
-    console.print(Text.from_ansi(lines + "\n"), soft_wrap=True)
+    console.print(Text.from_ansi(lines.rstrip()), end="\n\n", soft_wrap=True)
 
 
 def show_tally(tally: Counter[str]) -> None:
@@ -150,7 +150,8 @@ def _figures(adjustment: Adjustment, result: Result) -> str:
         plural = "s" if count > 1 and kind.endswith("price") else ""
         parts.append(f"{count} {words.FIGURES[kind]}{plural}")
     right = result.figures_checked - len(result.wrong_figures)
-    return f"{', '.join(parts)}; {right} of {len(adjustment.figures)} confirmed"
+    factor = "computed" if adjustment.published_factor is None else "published"
+    return f"{', '.join(parts)}; {right} of {len(adjustment.figures)} fit the {factor} factor"
 
 
 def _finding(finding: Finding) -> tuple[Text, Text]:
