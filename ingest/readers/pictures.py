@@ -13,6 +13,7 @@ from schemas.errors import Unreadable
 _FORMATS = ("PNG", "JPEG", "TIFF")
 _PAGE_INCHES = 8.27  # the shorter side of A4, for a picture that states no likely resolution
 _SMALLEST_PAGE = 600  # pixels on the shorter side; less is a logo
+_SMALLEST_TEXT = 200  # pixels on the longer side; less is not worth the seconds of OCR
 _DAMAGE = (OSError, ValueError, SyntaxError, EOFError, TypeError, KeyError)
 
 
@@ -27,6 +28,8 @@ def as_pdf(data: bytes) -> bytes:
             if not (across >= 90 and down >= 90):
                 across = down = min(picture.size) / _PAGE_INCHES
             first, *others = map(_grey, ImageSequence.Iterator(picture))
+            if max(first.size) < _SMALLEST_TEXT:
+                raise Unreadable("the picture is too small to hold a notice")
             first.save(
                 pdf, "PDF", save_all=True, append_images=others, dpi=(across, down), quality=95
             )

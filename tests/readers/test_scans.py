@@ -115,6 +115,7 @@ def test_limits(tesseract, monkeypatch):
     for kind in ("PDF", "TIFF"):
         assert refusal(saved(page, kind, **many)) == "more scanned pages than the limit of 20"
     assert "no text" in refusal(saved(page))
+    assert "too small" in refusal(saved(page, "PNG"))
     assert "damaged" in refusal(saved(page, "PNG")[:60])
     monkeypatch.setattr(limits, "MAX_PAGE_PIXELS", 100)
     assert "pixels" in refusal(saved(page, "PNG"))
