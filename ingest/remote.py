@@ -104,7 +104,7 @@ def _source(files: Any, entry: dict[str, Any], name: str) -> Source:
 def _open(files: Any, path: str, size: int) -> IO[bytes]:
     if 0 < size <= limits.MAX_FILE_BYTES:
         with _asking():
-            return io.BytesIO(files.cat_file(path))
+            return io.BytesIO(files.cat_file(path, start=0))  # with no start, S3 is asked twice
     # A large zip, or a file of unknown size, goes to a temporary file.
     with ExitStack() as on_error:
         copy = on_error.enter_context(tempfile.TemporaryFile())
