@@ -68,7 +68,7 @@ def _candidates(desk: Desk, event: Event, search: str | None) -> list[Event]:
     found = {
         other.id: other
         for text in searches
-        for other in desk.ledger.events(Selection(search=text), 5 * _CANDIDATES)
+        for other in desk.ledger.events(Selection(search=text), 3 * _CANDIDATES)
         if other.id != event.id
     }
 

@@ -18,7 +18,7 @@ from store.errors import NotFound
 
 _PATIENCE_SECONDS = 10  # for the original; after that the record is shown without it
 _MOST_LINES = 20_000
-_LOOK_AHEAD = 200
+_LOOK_AHEAD = 100
 
 router = APIRouter(prefix="/notices/{id}")
 
