@@ -94,7 +94,7 @@ def test_from_s3_into_postgres_while_a_worker_is_killed(
     _, victim, _ = journal.entries()[-1]
     os.kill(victim, signal.SIGKILL)
     assert f"{calm.count} new" in run.ends(1).out
-    assert "Remove worker" in cluster.scheduler.log
+    cluster.scheduler.says("Remove worker")
     assert dump(postgres_db, "s3://vendor/notices") == calm.dump
 
     journal.path.write_text("")

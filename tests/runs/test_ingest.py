@@ -58,7 +58,7 @@ def test_runs_that_are_killed_at_random_moments_add_up_to_an_undisturbed_one(
     early.wait()
     for _ in range(2):
         before = count(db)
-        run = start(*command, FAULTS_PAUSE=0.1, FAULTS_JOURNAL=journal)
+        run = start(*command, FAULTS_PAUSE=0.3, FAULTS_JOURNAL=journal)
         until(lambda before=before: count(db) > before, run)
         time.sleep(rng.uniform(0, 1))
         run.kill()
@@ -81,7 +81,7 @@ def test_two_runs_at_once_store_each_file_once(calm, start, db):
 
 def test_sigterm_and_a_full_disk_are_told_and_the_next_run_goes_on(calm, start, sqlite_db):
     command = ("ingest", calm.folder, "--db", sqlite_db, "--workers", 1)
-    run = start(*command, FAULTS_PAUSE=0.1)
+    run = start(*command, FAULTS_PAUSE=0.3)
     until(lambda: count(sqlite_db), run)
     run.terminate()
     assert "interrupted. What was stored is kept" in run.ends(143).log

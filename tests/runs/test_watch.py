@@ -169,7 +169,7 @@ def test_watchers_that_are_killed_at_random_moments_add_up_to_an_undisturbed_run
     command, rng = ("watch", calm.folder, "--db", sqlite_db, *QUICK), Random(4)
     for number, status in ((signal.SIGKILL, -9), (signal.SIGTERM, 0), (signal.SIGKILL, -9)):
         before = count(sqlite_db)
-        run = start(*command, FAULTS_PAUSE=0.15)
+        run = start(*command, FAULTS_PAUSE=0.3)
         until(lambda before=before: count(sqlite_db) > before, run)
         time.sleep(rng.uniform(0, 1))
         run.send_signal(number)
