@@ -165,7 +165,11 @@ def name_products(text: Text, figures: list[Found[Figure]]) -> list[Found[str]]:
     if not figures:
         return []
     headings = [heading.start() for _, heading in HEADINGS.findall(text.rest)]
-    labels = codes.labelled(text, colon=True)
+    labels = [  # those that stand right above a heading, not the list of all products
+        code
+        for code in codes.labelled(text, headings=True)
+        if any(0 < at - code.end < _REACH // 2 for at in headings)
+    ]
     used: list[Found[str]] = []
     named: list[Found[str]] = []
     done, lepo = 0, False

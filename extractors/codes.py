@@ -40,7 +40,8 @@ _LABEL = Phrases(
     r"|[ -](?:contracts?|kontrakte?|codes?|on|of|auf|the|stocks?|shares|aktien|dividends?"
     r"|aktiendividenden)\b)*(?P<colon> ?:)? ",
 )  # fmt: skip
-_LIST = Pattern(rf"(?:(?P<code>{CODE})(?: ?[,/;&] ?| and | und )?)+")
+_LIST = Pattern(rf"\(?(?:(?P<code>{CODE})(?: ?[,/;&] ?| and | und )?)+(?:\):?|:)?")
+_NAMING = Phrases("contracts ", "products ", "sizes? of ")
 
 
 def is_code(word: str) -> bool:
@@ -78,18 +79,39 @@ def bracketed(text: Text) -> list[Found[list[Found[str]]]]:
     return found or loose
 
 
-def labelled(text: Text, colon: bool = False) -> list[Found[str]]:
-    """The codes after labels such as "Option:" or "Futures contracts on stocks"."""
+def labelled(text: Text, headings: bool = False) -> list[Found[str]]:
+    """The codes after labels such as "Option:" or "Futures contracts on stocks".
+
+    With `headings`, only after a colon or in a line of their own, as above a block of figures.
+    """
     found = []
     for label in _LABEL.findall(text.low):
-        match = _LIST.match(text.flat, label.end()) if label["colon"] or not colon else None
+        if (match := _LIST.match(text.flat, label.end())) is None:
+            continue
         # A row of codes ends its line; "options on BASF SE shares" names a company.
-        if match and (label["colon"] or _ends_row(text, match.end())):
+        heading = not _in_prose(text, label.start())
+        row = _ends_row(text, match.end()) and (heading or not (headings or "(" in match[0]))
+        if label["colon"] or row:
             listed = [Found(text.flat[a:b], a, b) for a, b in match.spans("code")]
             priced = text.flat[match.end() : match.end() + 2].strip().isdigit()  # "EUR 5"
             found += (
                 codes(text, *match.span()) if priced else [c for c in listed if is_code(c.value)]
             )
+    return found
+
+
+def _in_prose(text: Text, label: int) -> bool:
+    start = text.line(label).start
+    return label - start > 24 or not text.flat[start].isupper()
+
+
+def mentioned(text: Text) -> list[Found[str]]:
+    """Codes in the run of a sentence: "the contracts DAI and DAIF change"."""
+    found = []
+    for word in _NAMING.findall(text.low):
+        match = _LIST.match(text.flat, word.end())
+        if match and not text.flat[match.end() + 1 : match.end() + 2].isupper():
+            found += codes(text, *match.span())
     return found
 
 

@@ -35,7 +35,7 @@ class Exchange(ABC):
 
     def products(self, text: Text, mentions: Mentions) -> list[Found[str]]:
         listed = codes.labelled(text) or [c for each in codes.bracketed(text) for c in each.value]
-        listed += mentions.products
+        listed = listed + mentions.products or codes.mentioned(text)
         adjusted = without(listed, codes.not_adjusted(text))
         return adjusted if adjusted or mentions.formulas.factors else listed
 
@@ -65,7 +65,7 @@ def blocks(text: Text, mentions: Mentions) -> list[Scope]:
         for span in zip(starts, [*starts[1:], len(text.flat)], strict=True)
     ]
     for scope in scopes:
-        named = scope.own(mentions.products + codes.labelled(text, colon=True))
+        named = scope.own(mentions.products + codes.labelled(text, headings=True))
         scope.products = without(named, codes.not_adjusted(text))
     return scopes
 

@@ -103,7 +103,6 @@ _FORMER_VALUE = Pattern(
 )
 _GOES_ON = Pattern(rf" ?(?:[(){UNREAD_GLYPH}^]|§)")
 _LOOKS_LIKE_FORMULA = Pattern(r"[^.\r\t]{0,80}?(?:[*/+(]| - )")
-_LOST_BAR = Pattern(r"\)[\n\r]\((?![0-9]\)|[a-z])")  # a fraction that was copied out of a PDF
 _MOST_SYMBOLS = 12
 
 
@@ -139,9 +138,6 @@ class _Scanner:
             while depth and rest[end : end + 2].lstrip()[:1] in (")", "]"):
                 depth, end = depth - 1, end + 1 + (rest[end] == " ")
                 self.tokens.append(")")
-            if not depth and _LOST_BAR.match(self.text.lines, end - 1):
-                self.tokens, at = ["(", *self.tokens, ")", "/"], end
-                continue
             operator = _OPERATOR.match(rest, end)
             if operator is None or (not depth and self._is_bullet(operator)):
                 self.spans.append(Span(start, end))
@@ -149,6 +145,21 @@ class _Scanner:
             self.tokens.append(operator["sign"] or _SIGNS[operator.lastgroup or ""])
             at = operator.end()
         return None
+
+    def denominator(self, above: Found[str]) -> Found[str] | None:
+        """A fraction that was copied out of a PDF has lost its bar: it is two whole lines."""
+        text, below = self.text, _Scanner(self.text)
+        alone = text.line(above.start) == above.span or text.flat[above.start] == "("
+        if "/" in self.tokens or not alone or text.line(above.start).end != above.end:
+            return None
+        if len(self.tokens) == len(self.literals) or not (found := below.read(above.end + 1)):
+            return None
+        whole = text.line(found.start).end == found.end or text.flat[found.start] == "("
+        if not whole and not _CHAINED.match(text.rest, found.end):
+            return None
+        self.spans += below.spans
+        self.literals += below.literals
+        return Found(f"( {above.value} ) / ( {found.value} )", above.start, found.end)
 
     def _is_bullet(self, operator: Match) -> bool:
         if self.text.lines[operator.start()] == PARAGRAPH:
@@ -228,6 +239,7 @@ def _after_head(text: Text, head: Match, found: Formulas, taken: list[tuple[int,
     while labelled:
         scanner = _Scanner(text)
         read = scanner.read(at)
+        read = (read and scanner.denominator(read)) or read
         if read is None or (" " in read.value and _GOES_ON.match(text.lines, read.end)):
             if _is_broken_formula(text, at, scanner, "=" in text.rest[end:at]):
                 found.unread.append(Span(head.start(), text.line(at).end))

@@ -61,6 +61,7 @@ _LOOKALIKES = Lexicon(
         "a notice on warrants or certificates": (
             "warrants? (?:issued by|(?:and|&) certificates|terms)",
             "warrantt",
+            "warranter (?:och|med)",
             "turbo ",
             "covered warrant",
             "mini[ -]futures",
@@ -77,7 +78,7 @@ _LOOKALIKES = Lexicon(
             r"rule changes?",
             r"introduction of",
             r"new listing",
-            r"listing of",
+            r"listing(?<!-listing) of",
             r"trading (?:hours|calendar)",
             r"consultation",
             r"regeländring",

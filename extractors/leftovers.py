@@ -28,6 +28,7 @@ _AT = Before(r"\b(?:after|at|before|until|by|efter|um|ab) ")
 _CONTACT = Phrases("tel", "fax", "phone", "box")
 _SHARES = Phrases("shares", "underlying shares", "aktie[nr]")
 _COUNT = Before(r"(?<![\d.,] ?|\w)([1-9][0-9]{1,3}) ")
+_FOR_EACH = Phrases("for every", "for each")  # a ratio of exchange
 _MOST = 5
 
 
@@ -54,7 +55,12 @@ def audit(draft: Draft, mentions: Mentions, used: list[Span]) -> None:
                 literals = [each for each in mentions.formulas.literals if span.holds(each.start)]
                 spans += [each.span for each in literals if each.value not in known]
     elif by_ratio:
-        spans += [each.span for each in loose if _FACTOR_LIKE.fullmatch(text.rest, *each.span)]
+        spans += [
+            each.span
+            for each in loose
+            if _FACTOR_LIKE.fullmatch(text.rest, *each.span)
+            and not _FOR_EACH.occur(text.low, each.end, text.sentence(each.start).end)
+        ]
     if UNREAD_GLYPH in text.rest:
         spans += [Span(*match.span()) for match in _DAMAGED.finditer(text.rest)]
     _report(draft, spans)

@@ -43,6 +43,7 @@ _DESCRIBED: Lexicon[Method] = Lexicon(
         ),
     }
 )
+_IF = Phrases("if ", "unless ", "otherwise", "in case")
 _DESCRIBED_ORDER: tuple[Method, ...] = ("ratio", "fair_value", "package", "reduction", "none")
 _ALWAYS_BY_RATIO = (
     "special_dividend",
@@ -79,7 +80,11 @@ def read_method(
                 return Found(method, *match.span())
     for method, match in _NAMED.findall(text.low):
         return Found(method, *match.span())
-    described = _DESCRIBED.findall(text.low)
+    described = [
+        (method, match)
+        for method, match in _DESCRIBED.findall(text.low)
+        if method != "none" or not _IF.occur(text.low, *text.sentence(match.start()))
+    ]
     for wanted in _DESCRIBED_ORDER:
         for method, match in described:
             if method == wanted:

@@ -77,12 +77,7 @@ _HOLDINGS = Tagger(
     }
 )
 
-_CANDIDATE = Phrases(
-    "every ", "each ", "per [0-9]", "bonus", "free ",
-    "held", "new ", "into ", "entitl", "replaced", "exchanged", "receive",
-    "neue", "je ", "varje", "nya? ", "for (?:one|[0-9])",
-)  # fmt: skip
-_SHARE_WORD = Pattern(r"share|aktie|stock|held|\bold\b|sd[br]")
+_SHARE_WORD = Phrases("share", "aktie", "stammakti", "held", "old\\b", "sd[br]", "rights\\b")
 _WORDS = Pattern(r"[0-9]+(?:[.,][0-9]+)*|\p{L}+")
 _GLOSS = Pattern(r"\((?:[0-9]{1,4}|[a-z]{3,9})\)")
 _LAST_WORDS = Before(r"(?:\b\w+[ -]){1,3}")
@@ -132,12 +127,8 @@ class _Holding(NamedTuple):
 
 
 def ratios(text: Text, skipped: list[Span]) -> list[Found[Ratio]]:
-    sentences = dict.fromkeys(text.sentence(m.start()) for m in _CANDIDATE.findall(text.rest))
-    found = [
-        ratio
-        for sentence in sentences
-        if _SHARE_WORD.search(text.rest, *sentence) and (ratio := _in_words(text, sentence))
-    ]
+    sentences = dict.fromkeys(text.sentence(m.start()) for m in _SHARE_WORD.findall(text.rest))
+    found = [ratio for sentence in sentences if (ratio := _in_words(text, sentence))]
     found += [*_counts(text), *_bare(text)]
     text.take((n.start, n.end) for each in found for n in (each.value.old, each.value.new))
     return [each for each in found if not any(span.holds(each.start) for span in skipped)]
@@ -148,8 +139,8 @@ def _found(form: Literal["words", "counts", "for", "colon"], *pair: Found[Decima
 
 
 def _in_words(text: Text, sentence: Span) -> Found[Ratio] | None:
-    words = _WORDS.finditer(text.rest, *sentence)
-    if not any(m[0][0].isdigit() or m[0] in _NUMERALS for m in words):
+    words = text.rest[slice(*sentence)].replace("-", " ").replace(",", " ").strip(" .").split()
+    if _NUMERALS.keys().isdisjoint(words) and not any(word[-1].isdigit() for word in words):
         return None
     holdings = [
         holding
@@ -157,11 +148,9 @@ def _in_words(text: Text, sentence: Span) -> Found[Ratio] | None:
         if (holding := _holding(text, Span(tag.start, tag.end), tag.label == "shares"))
     ]
     if len(holdings) > 2 and any(each.rights for each in holdings[:2]):
-        # "One right for each share, and five rights give two new shares". With more rights for a
-        # share than one, only a ratio of shares that the sentence ends with will do.
-        single = all(each.shares.value == 1 for each in holdings[:2])
-        summed_up = holdings[-2].new and holdings[-1].old and not holdings[-1].rights
-        holdings = holdings[-2:] if summed_up else holdings[2:] if single else []
+        if not (holdings[-2].new and holdings[-1].old and not holdings[-1].rights):
+            return _through_rights(holdings)
+        holdings = holdings[-2:]  # the sentence sums it up in shares
     for first, second in pairwise(holdings):
         if (first.rights and not second.new) or (second.rights and not first.new):
             continue
@@ -173,6 +162,18 @@ def _in_words(text: Text, sentence: Span) -> Found[Ratio] | None:
         if becomes and not first.new and not second.old:
             return _found("words", first.shares, second.shares)
     return None
+
+
+def _through_rights(holdings: list[_Holding]) -> Found[Ratio] | None:
+    """Each share gives four rights, and seven rights give one new share: four for seven."""
+    if len(holdings) != 4 or holdings[0].rights == holdings[1].rights:
+        return None
+    given, held = holdings[:2] if holdings[0].rights else holdings[1::-1]
+    needed, new = holdings[2:] if holdings[2].rights else holdings[:1:-1]
+    if not needed.rights or new.rights:
+        return None
+    old = needed.shares._replace(value=needed.shares.value * held.shares.value)
+    return _found("words", old, new.shares._replace(value=new.shares.value * given.shares.value))
 
 
 def _holding(text: Text, span: Span, has_noun: bool) -> _Holding | None:

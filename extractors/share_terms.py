@@ -19,6 +19,9 @@ _ON_TOP = Phrases("additional", "further", "zusätzlich", "weitere")
 _FREE_ISSUE = Phrases(
     "without payment", "share issue", "free of charge", "in addition to (?:each|the)"
 )
+_ONE_OF_THEM = Phrases(
+    r"one (?:\(1\) )?of (?:which|them|th\w+)", "of which one", "whereof one", "varav en", "en av"
+)
 _OLD_FIRST = Phrases("subscription ratio", "bezugsverhältnis")
 
 
@@ -79,6 +82,14 @@ class ShareTerms:
         return "split" if self.event == "split_redemption" else None
 
     def _pair(self, ratio: Found[Ratio]) -> Pair:
+        old, new = self._in_order(ratio)
+        if self.event == "split_redemption" and ratio.value.form != "counts":
+            among = _ONE_OF_THEM.occur(self.text.low, *self.text.sentence(ratio.start))
+            if among or (ratio.value.form == "colon" and (old.value, new.value) == (1, 2)):
+                return old, new._replace(value=new.value - 1)  # a redemption share does not count
+        return old, new
+
+    def _in_order(self, ratio: Found[Ratio]) -> Pair:
         form, old, new = ratio.value
         if form == "counts" and self.event in _ADDED:
             return old, new._replace(value=new.value - old.value)
@@ -100,7 +111,7 @@ class ShareTerms:
 
     def _order_is_said(self, ratio: Found[Ratio]) -> bool:
         if self.replaced:
-            return self._direction([ratio]) is not None
+            return self.event != "split_redemption" and self._direction([ratio]) is not None
         return _OLD_FIRST.occur(self.text.low, *self.text.sentence(ratio.start))
 
     def _agrees(self, old: Found[Decimal], new: Found[Decimal], other: Found[Ratio]) -> bool:

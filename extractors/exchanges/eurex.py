@@ -86,7 +86,7 @@ class Eurex(Exchange):
 
     def products(self, text: Text, mentions: Mentions) -> list[Found[str]]:
         """A result adjusts the products that it has figures for, whatever else its prose names."""
-        named = mentions.products + codes.labelled(text, colon=True)
+        named = mentions.products + codes.labelled(text, headings=True)
         if mentions.figures and named:
             return without(sorted(named, key=lambda code: code.start), codes.not_adjusted(text))
         return super().products(text, mentions)

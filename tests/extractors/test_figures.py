@@ -130,6 +130,12 @@ def test_the_standard_size_of_new_series_is_no_figure():
     assert (adjustment.figures, adjustment.standard_size) == ([], 100)
 
 
+@pytest.mark.parametrize("heading", ["Option: TBW", "Options TBW:", "Options (TBW)"])
+def test_a_heading_names_the_product_of_its_figures(heading):
+    adjustment = first(result(f"{heading}\nAdjusted contract size\n100 -> 104.1667"))
+    assert (adjustment.products, adjustment.figures[0].product) == (["TBW"], "TBW")
+
+
 def test_products_without_open_interest_are_not_adjusted():
     rows = "Adjusted contract size TBW: 104.1667\nFutures (TBWF) are not adjusted."
     adjustment = first(result(rows))

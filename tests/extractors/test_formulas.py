@@ -20,6 +20,7 @@ def table(formula, legend=""):
         ("A = [VWAP cum – Div] ÷ VWAP cum", ""),
         ("A =\n(VWAPcum - DIVspecial)\n(VWAPcum)", ""),
         ("A = (CumEvent Price-SpecialDividend) / CumEventPrice", ""),
+        ("A =\nVWAPcum - DIVspecial\nVWAPcum\n", ""),
         ("A = (VWAPcum - D) / VWAPcum", "D = the special amount paid on a share"),
         ("A = (S - D) / S", "S = volume weighted average price\nD = special dividend"),
     ],

@@ -44,6 +44,7 @@ def test_heads(text, expected):
             "special_dividend",
         ),
         ("capital reduction by consolidation", "turns ten shares into one.", "reverse_split"),
+        ("de-listing of SDB", "leaves the exchange.", "delisting"),
         ("offer", "is the target of a bid.", "takeover"),
         ("demerger", "divides in two.", "spin_off"),
         ("name change", "takes another name.", "identifier_change"),

@@ -62,12 +62,25 @@ def test_splits(event, prose, before, after):
         "plans a 2-for-7 rights issue at a subscription price of EUR 16.50.",
         "has set a subscription ratio of 7:2 and a subscription price of EUR 16.50.",
         "gives one right for each share, and seven rights buy two new shares at EUR 16.50.",
+        "gives two rights for each share, and seven rights buy one new share at EUR 16.50.",
         "bietet für 7 alte Aktien 2 neue Aktien zum Bezugspreis von EUR 16,50.",
     ],
 )
 def test_rights(prose):
     expected = {"shares_held": "7", "shares_received": "2", "subscription_price": "16.50"}
     assert terms(eurex("Rights Issue", prose)) == expected
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "splits each share into four shares, one of which is a redemption share.",
+        "splits each share into three ordinary shares and one redemption share.",
+        "makes a 4:1 split, in which one of the four is a redemption share.",
+    ],
+)
+def test_a_redemption_share_does_not_count(prose):
+    assert terms(nasdaq("split", prose)) == {"shares_before": "1", "shares_after": "3"}
 
 
 def test_the_ratio_of_a_convertible_bond_is_not_the_shares():
