@@ -78,7 +78,7 @@ def _first_reading(data: bytes) -> Document:
             unread = scans.read_pictures(pdf, pictures, sheets)
     document = lay_out(sheet for found in sheets.values() for sheet in found)
     if not document.pieces:
-        raise Unreadable("no text could be read in the PDF")
+        raise Unreadable("no text could be read in it")
     document.unread_pages = unread
     return document
 
