@@ -110,7 +110,11 @@ def _well_formed(columns: list[Column]) -> bool:
             waiting.discard(noun)
         else:
             waiting.add(noun)
-    return len(columns) > 1 and any(new for _, new in columns) and waiting <= _CELLS.keys()
+    return (
+        len(columns) > 1
+        and any(new and noun not in ("version", "maturity") for noun, new in columns)
+        and waiting <= _CELLS.keys()
+    )
 
 
 def _cell(text: Text, noun: str, at: int) -> Match | None:

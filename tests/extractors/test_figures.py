@@ -202,6 +202,10 @@ def test_a_lepo_without_a_price_is_held_to_a_likely_range(size, verdict):
     assert read(eurex("Stock Split", "splits 1:10.", rows)).verdict == verdict
 
 
+def test_columns_of_versions_alone_are_no_table():
+    assert figures(result("Version old\tVersion new\n1000 0")) == []
+
+
 def test_half_a_row_of_a_table_stops_the_pass():
     rows = "Old exercise price\tNew exercise price\n40.00\t38.40\n45.00"
     assert read(final(rows)).verdict == "needs_review"
