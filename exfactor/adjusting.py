@@ -13,9 +13,9 @@ from ingest.tables.writing import Extended
 from schemas.books import Adjusted
 from schemas.errors import UserError
 from schemas.record import Record
-from schemas.report_words import counted, listed, notice_name
+from schemas.report_words import listed, notice_name
 from schemas.stored import StoredRecord
-from schemas.words import OUTCOMES, VERDICTS
+from schemas.words import OUTCOMES, VERDICTS, counted
 
 _MOST_NAMED = 5
 _TO_COME = "its factor is still to come"

@@ -8,12 +8,12 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from exfactor.run_display import plain
 from schemas import words
 from schemas.base import fixed
 from schemas.notice import Adjustment, Finding, Notice
 from schemas.record import VERDICTS, Record, Result
 from schemas.validation import MONEY_TERMS
+from schemas.words import plain
 
 _STYLES = {
     "mismatch": "bold red",

@@ -13,8 +13,8 @@ from ingest.ledger import Ledger
 from reports import iso20022
 from reports.delimited import history_csv
 from schemas.errors import UserError
-from schemas.report_words import counted
 from schemas.stored import Selection
+from schemas.words import counted
 
 
 class Export(NamedTuple):

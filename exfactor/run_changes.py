@@ -6,7 +6,8 @@ import json
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from exfactor.run_display import one_line, plain
+from exfactor.run_display import one_line
+from schemas.words import plain
 
 if TYPE_CHECKING:
     from ingest.ledger_types import Change

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
 from schemas.errors import UserError
+from schemas.words import counted, plain
 
 if TYPE_CHECKING:
     from rich.progress import Progress as Bar
@@ -24,15 +25,6 @@ if TYPE_CHECKING:
 log = logging.getLogger("exfactor")
 
 _LOG_EVERY_SECONDS = 10
-
-
-def plain(text: str) -> str:
-    """One line with no control codes, whatever a file or its name holds."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 class _Log(logging.Handler):

@@ -3,10 +3,10 @@
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 
-from exfactor.run_display import counted, plain
 from ingest.ledger_types import Change
 from schemas.base import fixed
 from schemas.stored import Price, StoredRecord
+from schemas.words import counted, plain
 
 _HEADER = ("id", "ex-date", "exchange", "number", "company", "event", "factor", "verdict", "file")
 _WIDEST_COMPANY = 28

@@ -85,7 +85,7 @@ class ShareTerms:
         old, new = self._in_order(ratio)
         if self.event == "split_redemption" and ratio.value.form != "counts":
             among = _ONE_OF_THEM.occur(self.text.low, *self.text.sentence(ratio.start))
-            if among or (ratio.value.form == "colon" and (old.value, new.value) == (1, 2)):
+            if among or (ratio.value.form == "colon" and old.value == 1 and new.value == 2):
                 return old, new._replace(value=new.value - 1)  # a redemption share does not count
         return old, new
 

@@ -17,6 +17,7 @@ from urllib.parse import unquote
 
 from ingest.watch import Outage
 from schemas.errors import UserError
+from schemas.words import plain
 from store.errors import StoreUnavailable
 
 if TYPE_CHECKING:
@@ -123,5 +124,4 @@ def message(record: StoredRecord) -> tuple[str, str]:
 
 
 def _plain(line: str) -> str:
-    text = "".join(character if character.isprintable() else " " for character in line)
-    return text[:_LONGEST_LINE].translate(_DISARMED)
+    return plain(line)[:_LONGEST_LINE].translate(_DISARMED)

@@ -14,7 +14,7 @@ from schemas import report_words
 from schemas.base import fixed
 from schemas.expression import parse, render
 from schemas.report import Report
-from schemas.words import METHODS, TERMS
+from schemas.words import METHODS, TERMS, counted
 
 # A browser lays out only what is open, so a long list is folded after its first lines.
 FOLDED_LINES = 250
@@ -99,7 +99,7 @@ def _template() -> Template:
         "prose": _prose,
         "file_name": _file_name,
         "capital": report_words.capital,
-        "counted": report_words.counted,
+        "counted": counted,
         "exchange": report_words.exchange_name,
         "notice": lambda line: report_words.notice_name(line.exchange, line.number),
         "event": words.event_name,

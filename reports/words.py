@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from schemas import words
 from schemas.document import Evidence
 from schemas.report import Report, TermLine
-from schemas.report_words import capital, counted, day, exchange_name, listed
+from schemas.report_words import capital, day, exchange_name, listed
 from schemas.stored import Selection
+from schemas.words import counted
 
 TITLE = "Contract adjustments: reconciliation report"
 TYPED = "Rests on a typed value"

@@ -74,3 +74,12 @@ FIGURES = {
     "settlement_price": "settlement price",
     "contract_multiplier": "multiple of the number of contracts",
 }
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def plain(text: str) -> str:
+    """One line with no control codes, whatever a file or its name holds."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -7,9 +7,9 @@ from calculation.reconciling.entries import Case, about, settled
 from calculation.reconciling.exchanges import Compared
 from schemas.base import fixed
 from schemas.report import AboutNotice, Action, ActionKind, BookLine, Books, Development, Note
-from schemas.report_words import capital, counted, exchange_name, listed
+from schemas.report_words import capital, exchange_name, listed
 from schemas.stored import Event, StoredRecord
-from schemas.words import VERDICT_MEANINGS
+from schemas.words import VERDICT_MEANINGS, counted
 
 REMEDIES: dict[ActionKind, str] = {
     "mismatch": "Do not apply the figures. Ask the exchange for a correction or the missing term.",

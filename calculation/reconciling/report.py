@@ -24,8 +24,8 @@ from schemas.report import (
     Report,
     Totals,
 )
-from schemas.report_words import counted
 from schemas.stored import Event, Selection, StoredRecord
+from schemas.words import counted
 
 WEEK = 7
 _STATUSES: tuple[EventStatus, ...] = (*VERDICTS, "revoked")

@@ -9,8 +9,9 @@ from calculation.reconciling.entries import Case, Entry, about, same_contracts
 from schemas.base import fixed
 from schemas.notice import Notice
 from schemas.report import Coming, Development, Progress
-from schemas.report_words import counted, day
+from schemas.report_words import day
 from schemas.stored import StoredRecord
+from schemas.words import counted
 
 
 def developments(case: Case, as_of: dt.date) -> Iterator[Development]:

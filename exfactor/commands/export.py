@@ -47,7 +47,7 @@ def run(
     from exfactor import exporting
     from exfactor.output import deliver, spare, tell
     from ingest.ledger import Ledger
-    from schemas.report_words import counted
+    from schemas.words import counted
 
     if format is Format.iso20022 and output in (None, "-"):
         raise typer.BadParameter("iso20022 needs a folder for its messages", param_hint="-o")

@@ -22,6 +22,7 @@ def run(
     from exfactor import run_changes, run_display
     from ingest import bulk
     from ingest.ledger import Ledger
+    from schemas.words import counted
 
     run_display.start_log()
     files, changed = 0, set()
@@ -38,7 +39,7 @@ def run(
                 changed.add(run_changes.subject(change).id)
                 meter.print(run_changes.as_json(change) if as_json else run_changes.as_text(change))
     summary = (
-        f"{run_display.counted(files, 'file')} read again: "
-        f"{run_display.counted(len(changed), 'record') if changed else 'nothing'} changed."
+        f"{counted(files, 'file')} read again: "
+        f"{counted(len(changed), 'record') if changed else 'nothing'} changed."
     )
     typer.echo(summary, err=as_json)

@@ -92,7 +92,7 @@ def where(evidence: Evidence) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     "capital": report_words.capital,
     "cause": cause,
-    "counted": report_words.counted,
+    "counted": words.counted,
     "day": day,
     "distance": distance,
     "exchange": report_words.exchange_name,
