@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from spacy.matcher import Matcher
 
 DIGITS = "0"  # stands for every number, so that the vocabulary does not grow with the archive
+_DIGITS = frozenset("0123456789")
 _OTHER = "_"  # stands for every word that no rule names
 _LONGEST_GAP = 6  # more such words in a row than any rule spans
 _TOKEN = Pattern(r"[0-9]+(?:[.,][0-9]+)*(?!\p{L})|[\p{L}0-9]+|§+|[^\s-]")
@@ -81,7 +82,7 @@ class Tagger:
     def _known(self, token: str) -> str:
         if token in self._words:
             return token
-        return DIGITS if token[0].isdigit() and token[-1].isdigit() else _OTHER
+        return DIGITS if {token[0], token[-1]} <= _DIGITS else _OTHER
 
     def _match(self, words: tuple[str, ...]) -> list[tuple[int, int, str]]:
         from spacy.tokens import Doc

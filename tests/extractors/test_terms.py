@@ -107,6 +107,10 @@ def test_an_amount_for_several_shares_is_not_one_per_share():
     assert read(eurex("Special Dividend", prose, RESULT)).verdict == "needs_review"
 
 
+def test_a_digit_of_another_script_is_no_count():
+    assert terms(eurex("Stock Split", "turns ٣ held shares into 4 new shares, or ① share.")) == {}
+
+
 def test_a_total_is_not_an_amount_per_share():
     assert terms(eurex("Special Dividend", "pays a special dividend of EUR 90 million.")) == {}
 
