@@ -60,6 +60,8 @@ class Amount(NamedTuple):
 
 def number(digits: str, context: str = "") -> Decimal | None:
     """A comma before three digits is decimal only where the context has other decimal commas."""
+    if digits.replace(".", "", 1).isdecimal() and len(digits) < 16:
+        return Decimal(digits)
     if _AMBIGUOUS.fullmatch(digits):
         decimal = not digits.endswith("000") and _DECIMAL_COMMA.search(context)
         return Decimal(digits.replace(",", "." if decimal else ""))
@@ -72,7 +74,8 @@ def number(digits: str, context: str = "") -> Decimal | None:
 
 def tabulated(digits: str) -> Decimal | None:
     """A number in a table of prices or sizes, where a lone comma is always decimal."""
-    return number(digits) if not _PLAIN.fullmatch(digits) else Decimal(digits.replace(",", "."))
+    plain = digits.replace(",", ".")
+    return Decimal(plain) if plain.replace(".", "", 1).isdecimal() else number(digits)
 
 
 def currency_of(sign: str) -> str:

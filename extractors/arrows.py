@@ -62,6 +62,7 @@ _TRAILING_VERSION = Pattern(rf" \(?{_VERSION}\)?(?![ :]+(?:{_SIZE} )?{DIGITS}{AR
 _STANDARD = Before(r"standard[ -]?")
 _THOUSANDS = Pattern(r"[0-9]{1,2},[05]00")
 _PRICE = r"[0-9]{1,7}[.,][0-9]{2,4}(?![0-9])"
+_ANY_PRICE = Pattern(r"[.,][0-9]{2}")
 _WITHOUT_ARROW = Pattern(
     rf"(?<!\w)(?:(?P<maturity>{codes.MATURITY})[ :]+(?P<old>{_PRICE})(?: / | to | )"
     rf"|old:? (?P<old>{_PRICE}),? (?:settlement ?price )?new:? )(?P<new>{_PRICE})(?! [0-9]+[.,])"
@@ -104,7 +105,10 @@ def settlement_rows(text: Text) -> list[Found[Figure]]:
         end = next(others, len(text.rest))
         if index and headings[index - 1][0] == kind:
             continue  # the heading before has covered these rows
-        for row in _WITHOUT_ARROW.finditer(text.rest, heading.end(), end):
+        price = _ANY_PRICE.search(text.rest, heading.end(), end)
+        if price is None:
+            continue
+        for row in _WITHOUT_ARROW.finditer(text.rest, max(heading.end(), price.start() - 40), end):
             figure: Figure = {
                 "kind": kind,
                 "old": tabulated(row["old"]),

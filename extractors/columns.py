@@ -34,7 +34,7 @@ _CUE = Phrases(
     "before", "reference price", "adjusted (?:daily )?settlement", "new (?:lot|contract) ?size",
     "adjusted (?:lot|contract) ?size", "adjusted (?:exercise|strike)", "new (?:exercise|strike)",
 )  # fmt: skip
-_WORD = Pattern(r"[^ ]+")
+_CELL_START = Pattern(r"[\n\r\t]")
 _CELLS = {
     "maturity": Pattern(rf"({codes.MATURITY}|{TAKEN}+|20[0-9]{{4}})(?: |$)"),
     "product": Pattern(r"([a-z0-9]{2,10})( lepo)?(?: |$)"),
@@ -58,13 +58,12 @@ class Tables(NamedTuple):
 def read_tables(text: Text) -> Tables:
     tables, done, taken = Tables([], [], []), 0, []
     for cue in _CUE.findall(text.rest):
-        if cue.start() < done:
-            continue
         # The row of headings may begin some columns before its cue.
-        for word in _WORD.finditer(text.rest, max(done, cue.start() - _REACH), cue.start() + 1):
-            if text.begins_line(word.start()) and (end := _table(text, word.start(), tables)):
-                taken.append((word.start(), end - 1 if text.rest[end - 1] == " " else end))
-                done = end
+        for gap in _CELL_START.finditer(text.lines, max(done, cue.start() - _REACH), cue.start()):
+            done = start = gap.end()
+            if end := _table(text, start, tables):
+                done = end - 1 if text.rest[end - 1] == " " else end
+                taken.append((start, done))
                 break
     text.take(taken)
     return tables

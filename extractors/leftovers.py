@@ -37,7 +37,7 @@ def audit(draft: Draft, mentions: Mentions, used: list[Span]) -> None:
     by_ratio = [each for each in draft.adjustments if each.get("method") in ("ratio", None)]
     decides = any(each.get("published_factor") or each.get("figures") for each in by_ratio)
     loose = [each for each in amounts(text, text.whole) if _matters(text, each)]
-    spans = [Span(*match.span()) for match in _ARROW.finditer(text.rest)] * (">" in text.rest)
+    spans = [Span(*m.span()) for m in _ARROW.finditer(text.rest)] if ">" in text.rest else []
     if decides:
         known = _known(draft)
         loose += [

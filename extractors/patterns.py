@@ -10,29 +10,40 @@ Label = TypeVar("Label")
 Match = regex.Match[str]
 SECONDS = 5.0  # for one search; past it, TimeoutError
 _LITERAL = regex.compile(r"(?:[^\\()\[\]{}|.*+?^$](?![*?{]))+")
+_SHORT_TEXT = 12_000
+_REPEATED_GROUP = regex.compile(r"(?<!\\)\)(?:[*+]|\{[0-9]*,\})")
 _KEY = 4  # letters of a word by which it is indexed
 _ONLY_LETTERS = bytes(code if chr(code).isalpha() else ord(" ") for code in range(256))
 
 
 class Pattern:
+    """Looking at the clock costs more than most searches. So it is spared where no search can
+    be long: in a short text, with a pattern that repeats no group and cannot backtrack far.
+    """
+
     def __init__(self, source: str) -> None:
         self.source = source
+        self._untimed_up_to = -1 if _REPEATED_GROUP.search(source) else _SHORT_TEXT
 
     @cached_property
     def _compiled(self) -> "regex.Pattern[str]":
         return regex.compile(self.source)
 
     def match(self, text: str, start: int = 0, end: int | None = None) -> Match | None:
-        return self._compiled.match(text, start, end, timeout=SECONDS)
+        seconds = SECONDS if len(text) > self._untimed_up_to else None
+        return self._compiled.match(text, start, end, False, False, seconds)
 
     def fullmatch(self, text: str, start: int = 0, end: int | None = None) -> Match | None:
-        return self._compiled.fullmatch(text, start, end, timeout=SECONDS)
+        seconds = SECONDS if len(text) > self._untimed_up_to else None
+        return self._compiled.fullmatch(text, start, end, False, False, seconds)
 
     def search(self, text: str, start: int = 0, end: int | None = None) -> Match | None:
-        return self._compiled.search(text, max(start, 0), end, timeout=SECONDS)
+        seconds = SECONDS if len(text) > self._untimed_up_to else None
+        return self._compiled.search(text, max(start, 0), end, False, False, seconds)
 
     def finditer(self, text: str, start: int = 0, end: int | None = None) -> Iterator[Match]:
-        return self._compiled.finditer(text, start, end, timeout=SECONDS)
+        seconds = SECONDS if len(text) > self._untimed_up_to else None
+        return self._compiled.finditer(text, start, end, False, False, False, seconds)
 
     def sub(self, replacement: str, text: str) -> str:
         return self._compiled.sub(replacement, text, timeout=SECONDS)

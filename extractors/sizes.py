@@ -22,7 +22,7 @@ SIZE_NAMES = (
 )
 _SIZE = Phrases(*SIZE_NAMES)
 _NUMBER = Pattern(rf"{NUMBER}(?!\w)")
-_PER_CONTRACT = Pattern(r" (?:underlying )?shares (?:per|in each) (?:contract|lot)")
+_PER_CONTRACT = Phrases("underlying shares", "shares", then=" (?:per|in each) (?:contract|lot)")
 _QUALIFIER = Before(
     r"(?:(?P<standard>standard)|(?P<new>adjusted|adjust|new|revised|angepasste|neue|nya?)"
     r"|(?P<old>old|current|existing|original|previous|alte|bisherige))[ -]?(?:\w+ )?"
@@ -202,9 +202,10 @@ class _Reader:
     def without_label(self) -> None:
         """ "101 shares per contract"."""
         text = self.text
-        for unit in _PER_CONTRACT.finditer(text.rest):
-            match = _NUMBER.search(text.rest, unit.start() - 12, unit.start())
-            value = number(match[0], text.low) if match and match.end() == unit.start() else None
+        for unit in _PER_CONTRACT.findall(text.rest):
+            end = unit.start() - 1
+            match = _NUMBER.search(text.rest, end - 12, end)
+            value = number(match[0], text.low) if match and match.end() == end else None
             if match and value is not None:
                 self.taken.append(match.span())
                 if value not in USUAL_SIZES:
