@@ -1,5 +1,6 @@
 """The kind of event, from the words that name it."""
 
+from functools import lru_cache
 from typing import Literal, cast
 
 from extractors.patterns import Before, Lexicon, Match, Phrases
@@ -159,7 +160,12 @@ _DENIED = Before(r"\b(?:not|no|keine?|ingen) (?:(?:be|been|\w+ed|as|to|an?|const
 
 
 def kinds_named(text: Text, span: Span) -> list[tuple[Kind, Match]]:
-    return _KINDS.findall(text.low, *span)
+    return [each for each in _all_kinds(text.low) if span.holds(each[1].start())]
+
+
+@lru_cache(maxsize=1)
+def _all_kinds(low: str) -> list[tuple[Kind, Match]]:
+    return _KINDS.findall(low)
 
 
 def read_event(
