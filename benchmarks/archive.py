@@ -86,13 +86,15 @@ def growth(cache: Path, counts: list[int]) -> bool:
 
 def _compare(title: str, corpus: Corpus) -> bool:
     count = len(corpus.verdicts)
-    with _new_store(corpus.folder.parent) as db:
-        ours = _ingest(corpus, db, 1, one_core=True)
-        right = _count_right(corpus, db)
-    plumber, templates, floor = (
-        run(sys.executable, "-m", "benchmarks.rivals", name, corpus.folder, one_core=True)
-        for name in ("pdfplumber", "invoice2data", "floor")
-    )
+    ingests, rivals, right = [], [], count
+    for name in ("pdfplumber", "invoice2data", "floor"):  # in turns: a machine's speed drifts
+        with _new_store(corpus.folder.parent) as db:
+            ingests.append(_ingest(corpus, db, 1, one_core=True))
+            right = min(right, _count_right(corpus, db))
+        command = (sys.executable, "-m", "benchmarks.rivals", name, corpus.folder)
+        rivals.append(run(*command, one_core=True))
+    plumber, templates, floor = rivals
+    fastest, ours, slowest = sorted(ingests, key=lambda each: each.seconds)
     results = [
         ("`exfactor ingest --workers 1`", ours, f"{right:,} of {count:,} verdicts right, stored"),
         ("pdfplumber `extract_text`", plumber, "text"),
@@ -113,6 +115,7 @@ def _compare(title: str, corpus: Corpus) -> bool:
     header = ("program", "seconds", "CPU seconds", "ms each", "of pdfplumber's time", "gives")
     note = (
         "Each program and all its processes are pinned to one core, and start-up is included. "
+        f"Ours is the median of three runs, from {fastest.seconds:.1f} to {slowest.seconds:.1f} s. "
         f"A file has {int(plumber.output) // count:,} characters on average."
     )
     table(title, header, rows, note)
