@@ -5,8 +5,10 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 
 from benchmarks.corpus import Corpus, build
 from benchmarks.timing import EXFACTOR, ROOT, Run, run, table
@@ -37,28 +39,44 @@ def other_producers(cache: Path, copies: int) -> bool:
         return _compare(title, Corpus(Path(folder), verdicts))
 
 
-def workers(cache: Path, count: int) -> bool:
+def workers(cache: Path, count: int, rounds: int = 3) -> bool:
     """A lone worker is timed twice: on all cores it has the storing process beside it."""
-    corpus, cores, runs, right = build(cache, count), len(os.sched_getaffinity(0)), [], []
-    for number, one_core in ((1, True), (1, False), (2, False)):
-        with _new_store(cache) as db:
-            done = _ingest(corpus, db, number, one_core=one_core)
-            runs.append((number, 1 if one_core else cores, done))
-            right.append(_count_right(corpus, db))
+    corpus, cores, right = build(cache, count), len(os.sched_getaffinity(0)), count
+    runs: dict[tuple[int, int], list[Run]] = {(1, 1): [], (1, cores): [], (2, cores): []}
+    ceilings = []
+    for _ in range(rounds):
+        for (number, allowed), done in runs.items():
+            with _new_store(cache) as db:
+                done.append(_ingest(corpus, db, number, one_core=allowed == 1))
+                right = min(right, _count_right(corpus, db))
+        ceilings.append(_two_at_once(corpus))
+    seconds = [median(run.seconds for run in done) for done in runs.values()]
     rows = [
         (
-            number,
-            allowed,
-            f"{done.seconds:.1f}",
-            f"{done.cpu_seconds:.1f}",
-            *(f"{lone.seconds / done.seconds:.2f}" for _, _, lone in runs[:2]),
+            *key,
+            f"{taken:.1f}",
+            f"{median(run.cpu_seconds for run in done):.1f}",
+            *(f"{lone / taken:.2f}" for lone in seconds[:2]),
         )
-        for number, allowed, done in runs
+        for (key, done), taken in zip(runs.items(), seconds, strict=True)
     ]
     header = ("workers", "cores", "seconds", "CPU seconds", "speed to row 1", "speed to row 2")
-    note = f"The storing process shares the cores. Right verdicts: {min(right):,} of {count:,}."
+    note = (
+        f"Medians of {rounds} rounds. The storing process shares the cores. Two bare PDFium "
+        f"processes that share nothing reach {median(ceilings):.2f} times one on this machine. "
+        f"Right verdicts: {right:,} of {count:,}."
+    )
     table(f"Workers, {count:,} PDFs", header, rows, note)
-    return min(right) == count
+    return right == count
+
+
+def _two_at_once(corpus: Corpus) -> float:
+    """What the second core is worth."""
+    command = (sys.executable, "-m", "benchmarks.rivals", "floor", corpus.folder)
+    alone = run(*command).seconds
+    with ThreadPoolExecutor(2) as threads:
+        pair = [threads.submit(run, *command) for _ in range(2)]
+    return 2 * alone / max(each.result().seconds for each in pair)
 
 
 def growth(cache: Path, counts: list[int]) -> bool:

@@ -1,5 +1,6 @@
 """One file at a time: how soon a command answers, and what a long notice costs."""
 
+import gc
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -52,9 +53,12 @@ def _ten_times(short: Sample, make: Callable[[int], Sample]) -> Sample:
 
 def _time(sample: Sample, repeats: int) -> tuple[int, float, bool]:
     from ingest.pipeline import process
+    from ingest.worker import collect_rarely
 
     pdf, seconds = sample.pdf("grid"), []
     record = process("long.pdf", pdf)[0]
+    gc.freeze()  # as in a worker
+    collect_rarely()
     for _ in range(repeats):
         start = time.process_time()
         process("long.pdf", pdf)
