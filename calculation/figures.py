@@ -129,6 +129,11 @@ class FigureChecker:
         expected = round_size(unrounded, roundings[0])
         if expected == figure.new:
             return _RIGHT
+        if not figure.lepo and roundings == ["four_places"]:
+            as_lepo = self._size(figure.model_copy(update={"lepo": True}), old)
+            if as_lepo.state == "right":
+                note = f"it is the size of a LEPO, and any other contract's is {expected}"
+                return FigureCheck("doubtful", expected, note=note)
         if roundings == ["four_places"] and figure.new == half_up(unrounded, 0):
             note = f"it is {expected} as a whole number, and the notice does not say so"
             return FigureCheck("doubtful", expected, note=note)

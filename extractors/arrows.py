@@ -11,9 +11,12 @@ from schemas.notice import FigureKind
 
 Figure = dict[str, Any]  # the fields of schemas.notice.Figure
 
-ARROW = r" ?(?:-+ ?>|=+>) ?"
+# Word's arrows are in the Wingdings font, and become à or è when they are copied as text.
+ARROW = r" ?(?:-+ ?>|=+>|(?<=[0-9] )[àè](?= [0-9]| version)) ?"
 SIZE_WORDS = (
     "contracts? ?sizes?",
+    "contact sizes?",
+    "sizes?(?<=adjusted sizes?)",
     "lot ?sizes?",
     "trading units?",
     r"kontraktgr(?:ö|oe)(?:ß|ss)en?",
@@ -29,7 +32,7 @@ HEADINGS: Lexicon[FigureKind] = Lexicon(
             r"dsps?\b",
         ),
         "exercise_price": (
-            "exercise price",
+            "exercise price(?<!low exercise price)",
             "strike",
             "adjusted series",
             "basispreis",
@@ -41,24 +44,25 @@ HEADINGS: Lexicon[FigureKind] = Lexicon(
 )
 
 _STRIKE = r"[0-9]{1,9}(?:[.,][0-9]{1,4})?"
-_RUNG = Pattern(
-    rf"(?<![\w.,/])({_STRIKE}) ([0-9]{{1,2}}){ARROW}({_STRIKE}) ([0-9]{{1,2}})(?![\w/]|[.,][0-9])"
-)
+_SERIES = rf"({_STRIKE})(?| ([0-9]{{1,2}})| ?\(([0-9]{{1,2}})\)|/([0-9]))"  # with its version
+_RUNG = Pattern(rf"(?<![\w.,/]){_SERIES}{ARROW}{_SERIES}(?![\w/]|[.,][0-9])")
 _ARROW = Pattern(ARROW)
 _VERSION = r"(?:version|vers\.|v) ?(?P<version>[0-9]{1,2})\b"
-_LEPO = r"(?P<lepo>lepos?)"
+_LEPO = r"(?P<lepo>lepos?|low exercise price options?)"
 _SIZE = r"(?:contracts? size|kontraktgröße)"
 _OLD = Before(
     rf"(?:{_LEPO}:? )?(?:\b{_VERSION}{ARROW}(?:version )?(?P<next>[0-9]{{1,2}})[ :]+"
     rf"|\b{_VERSION}(?: {_LEPO})?[ :]+(?:{_SIZE}[ :]+)?)?"
     rf"(?:(?<!\w)(?P<maturity>{codes.MATURITY})[ :]+)?(?:{CURRENCY} )?"
-    rf"\(?(?P<digits>{NUMBER})\)?(?: \(?{_VERSION}\)?)?"
+    rf"\(?(?P<digits>{NUMBER})\)?(?: {CURRENCY})?(?: \(?{_VERSION}\)?)?"
 )
 _NEW = Pattern(
-    rf"(?:(?:adjusted|new|neue?|angepasste?) )?(?:{_LEPO} )?(?:{_VERSION}[ :]+(?:{_SIZE}[ :]+)?)?"
+    rf"(?:(?:adjusted|new|neue?|angepasste?) )?(?:{_LEPO} )?"
+    rf"(?:{_VERSION}(?: {_LEPO})?[ :]+(?:{_SIZE}[ :]+)?)?"
     rf"(?:{CURRENCY} )?\(?(?P<digits>{DIGITS})(?!\w)"
 )
 _TRAILING_VERSION = Pattern(rf" \(?{_VERSION}\)?(?![ :]+(?:{_SIZE} )?{DIGITS}{ARROW})")
+_TRAILING_LEPO = Pattern(r" (?:\(lepos?\)|(?:for (?:the )?)?lepos?$)")
 _STANDARD = Before(r"standard[ -]?")
 _THOUSANDS = Pattern(r"[0-9]{1,2},[05]00")
 _PRICE = r"[0-9]{1,7}[.,][0-9]{2,4}(?![0-9])"
@@ -70,8 +74,12 @@ _WITHOUT_ARROW = Pattern(
 _REACH = 120
 
 
+def has_arrows(text: Text) -> bool:
+    return any(sign in text.rest for sign in ">àè")
+
+
 def arrow_figures(text: Text) -> list[Found[Figure]]:
-    if ">" not in text.rest:
+    if not has_arrows(text):
         return []
     rungs = [_rung(match) for match in _RUNG.finditer(text.rest)]
     text.take(each.span for each in rungs)
@@ -154,11 +162,12 @@ def _pair(text: Text, old: Match, new: Match, kind: FigureKind | None) -> Found[
             figure[name] = int(version)
     if old["maturity"]:
         figure["maturity"] = text.flat[slice(*old.span("maturity"))]
-    if old["lepo"] or new["lepo"]:
+    end = (trailing or new).end()
+    if old["lepo"] or new["lepo"] or _TRAILING_LEPO.match(text.rest, end, text.line(end).end):
         figure["lepo"] = True
     if kind == "exercise_price":
         figure["unscaled"] = old["digits"].isdigit() and new["digits"].isdigit()
-    return Found(figure, old.start(), (trailing or new).end())
+    return Found(figure, old.start(), end)
 
 
 def name_products(text: Text, figures: list[Found[Figure]]) -> list[Found[str]]:

@@ -12,8 +12,9 @@ MATURITY = (
     r"(?![0-9]|[.,][0-9])"
 )
 CONTRACTS = Phrases(
-    "option", "futures?", "forwards?", "contracts?", "derivat", "termin(?:er|s| )", "kontrakt"
-)
+    "option", "futures?", "forwards?", "contracts?", "derivat(?<!source: derivat)",
+    "termin(?:er|s| )", "kontrakt",
+)  # fmt: skip
 
 _CODE = Pattern(CODE)
 _MATURITY = Pattern(MATURITY)

@@ -63,10 +63,13 @@ _RECALCULATION = Phrases(
 )
 # What may stand between a label and its date.
 _LINK = Pattern(
-    r"(?: (?:of|for) (?:the |this )?(?:[\w-]+ ){0,3}?[\w-]+)?(?: ?\([^()]{1,30}\))?"
+    r"(?: (?:of|for) (?:the |this )?(?:[\w-]+ ){0,3}?[\w-]+(?= is | will |:)"
+    r"| (?:of|for) (?:the |this )?(?:[\w-]+ ){1,3}in (?:[\w-]+ ){0,2}?[\w-]+(?= is | will )"
+    r"| (?:of|for) (?:the |this )?[\w-]+|, \p{L}[^,.]{1,70},(?= is | will ))?"
+    r"(?: ?\([^()]{1,30}\))?"
     r"(?:[ :,=-]|\b(?:is|was|will|shall|be|has|been|now|on|as|at|of|to|for|from|the|set|fixed|falls"
     r"|scheduled|expected|planned|currently|presumably|preliminar\w+|confirmed|today|tomorrow"
-    r"|i\.e\."
+    r"|i\.e\.|or|about|around|take place|occur|most|likely|tentatively|provisionally"
     r"|therefore|thus|probably|anticipated|estimated|effective|starting|wird|wurde|auf|från|och|med"
     r"|fastställd|satt|infaller|beräknas|vara|bli|moved|postponed|changed|ist|der|am"
     r"|voraussichtlich|är|blir|den|planerad|till|after|efter"
@@ -82,7 +85,7 @@ _OLD = Before(r"(?:previous|original|former|earlier|old)(?:ly)? (?:\w+ )?")
 _NAMED_AFTER = Pattern(
     r" ?(?:\(|,|as|is|will be|being|ist) ?(?:the |der )?[\"“]?(?:ex-? ?(?:date|day|tag))"
 )
-_TODAY = Before(r"(?:today|idag|heute),? \(?(?:\w+day,? |den )?")
+_TODAY = Before(r"(?:today|idag|heute),? \(?(?:\w+(?:day|dagen),? )?(?:den )?")
 _DATELINE = Pattern(
     r"(?:[\s|•,:()-]|§+|[0-2]?[0-9][:.][0-5][0-9](?::[0-9]{2})?|ces?t|eet|eest|gmt|utc|uhr|[ap]m"
     r"|date|trade|eurex|clearing|exchange|notice|no\.?|announcement|pressmeddelande|press release"
@@ -201,10 +204,11 @@ def read_dates(draft: Draft, dates: Dates) -> None:
             draft.doubt("ambiguous_reading", message, "ex_date", "info")
     for _, found in dates.labelled(_CUM_DATE)[:1]:
         draft.set("cum_date", found)
-    for label, found in dates.labelled(_RECALCULATION)[:1]:
+    for label, found in dates.labelled(_RECALCULATION)[::-1]:  # the first stays
         draft.set("recalculation_date", found)
         link = _LINK.match(text.rest, label.end())
         if link and link["time"]:
             draft.set("recalculation_time", text.cased(*link.span("time")))
+            text.take([link.span("time")])
     for span in dates.impossible:
         draft.doubt("invalid_field", f"There is no such date as {text.quote(*span)}.", place=span)

@@ -13,7 +13,7 @@ from schemas.expression import MAX_TOKENS, FormulaError, parse, render
 # Stand-ins that `resolve` replaces, once the event is known.
 _OPERANDS = {
     "ex_price": r"vwap ?_? ?ex|ex[- ]event (?:share )?price",
-    "cum_price": r"vwap(?: ?_? ?cum)?|cum[- ](?:event )?(?:share )?price"
+    "cum_price": r"vwap(?: ?_? ?cum)?|cum[- ](?:event |entitlement )?(?:share )?price"
     r"|volume weighted average price"
     r"|(?:official )?closing (?:auction )?(?:share )?price"
     r"|(?:offizieller )?schluss(?:auktions)?(?:preis|kurs)",
@@ -87,7 +87,8 @@ _OTHER_RATIO = Before(
 _EQUALS = Pattern(r" ?[:=]? ?")
 _CHAINED = Pattern(r" ?[=≈] ?|(?<=\)): ")
 _LEADS_TO_FACTOR = Pattern(
-    r"(?: ?\([^()]{1,30}\))?(?: (?:for|of|in|für|för) (?:[^\s:=]+ ){0,5}?[^\s:=]+?)??"
+    r"(?: ?\([^()]{1,30}\))?(?: (?:for|of|in|für|för) (?:[^\s:=]+ ){0,5}?[^\s:=]+?"
+    r"| [a-z0-9/]{2,20}(?= ?: ?[0-9]{1,3}[.,][0-9]{5}))??"
     r"(?:[ :=,]|\b(?:is|was|of|will|be|has|been|set|fixed|determined|calculated|at|to|as|now|thus"
     r"|therefore|equals?|amounts|comes|came|used|applied|should|read|beträgt|lautet|von|är|blir"
     r"|blev|var|fastställdes|om"
@@ -112,6 +113,7 @@ class Formulas:
 
     formulas: list[Found[str]] = field(default_factory=list)
     factors: list[Found[Decimal]] = field(default_factory=list)
+    withdrawn: list[Span] = field(default_factory=list)  # factors called wrong or former
     unread: list[Span] = field(default_factory=list)
     literals: list[Found[Decimal]] = field(default_factory=list)
 
@@ -288,10 +290,13 @@ def _note_factor(
     taken.append((factor.start, factor.end))
     if former := _FORMER_VALUE.match(text.rest, factor.end):
         taken.append(former.span(1))
-    if not _WITHDRAWN.ending(text.low, head.start()):
+    row = text.begins_line(head.start()) and text.flat[head.start()].isupper()
+    if row or not _WITHDRAWN.ending(text.low, head.start(), text.sentence(head.start()).start):
         digits = text.rest[factor.start : factor.end].replace(",", ".")
         exact = Decimal(digits) if digits.replace(".", "", 1).isdigit() else factor.value
         found.factors.append(Found(exact, factor.start, factor.end))
+    else:
+        found.withdrawn.append(factor.span)
 
 
 def resolve(formula: str, meanings: Mapping[str, str]) -> str:

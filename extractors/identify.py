@@ -77,7 +77,7 @@ _LOOKALIKES = Lexicon(
             r"update (?:of|to) (?:the )?(?:\w+ ){0,3}(?:rules|policy|specifications)",
             r"rule changes?",
             r"introduction of",
-            r"new listing",
+            r"new (?:listing|strikes)",
             r"listing(?<!-listing) of",
             r"trading (?:hours|calendar)",
             r"consultation",

@@ -3,23 +3,30 @@
 from decimal import Decimal
 
 from extractors.amounts import Amount, amounts
-from extractors.arrows import ARROW
+from extractors.arrows import ARROW, HEADINGS, has_arrows
 from extractors.draft import Draft
 from extractors.mentions import Mentions
 from extractors.patterns import Before, Pattern, Phrases
 from extractors.payments import LOOSE_ROLES
 from extractors.sizes import USUAL_SIZES
-from extractors.text import Found, Span, Text
+from extractors.text import TAKEN, Found, Span, Text
 from schemas.document import UNREAD_GLYPH
 
 _ARROW = Pattern(rf"[0-9§]{ARROW}[0-9§]|[0-9]{ARROW}|{ARROW}[0-9]")
 _WHOLE_NUMBERS = Pattern(r"(?<![\w.,/+(-])[0-9]+(?:[^\w§.,+(/-]{1,3}[0-9]+)+(?![\w/])")
-_RUNG = Pattern(r"[0-9]+ [0-9]\W+[0-9]+ [0-9]")
+_RUNG = Pattern(r"(?<![\w.,/+(-])[0-9]+ [0-9] ?[^\d\s§]{0,3} ?(?<![0-9])[0-9]+ [0-9](?![\w/.,])")
+_WHOLE_NUMBER = Pattern(r"(?<![\w.,/+(-])[0-9]{2,9}(?![\w/]|[.,][0-9])")
+_LONGEST_ROW = 80  # characters that nobody understood; a longer line is prose
+_FACTOR = Phrases(
+    "r-? ?-? ?fa[ck]tor",
+    "adjustment (?:factor|ratio)",
+    then=r"(?: ?[:=] ?| )(?P<digits>[0-9]*+[.,] ?[0-9]++|[0-9]++(?![.)]| a\b| de[cz]imal))",
+)
 _LETTER = Pattern(r"[\p{L}+]")
 _DAMAGED = Pattern(rf"[0-9§][ .,]?{UNREAD_GLYPH}|{UNREAD_GLYPH}[ .,]?[0-9§]")
 _FACTOR_LIKE = Pattern(r"[0-9]{1,2}[.,][0-9]{6,}")
 _TIME = Pattern(r"[0-2]?[0-9]\.[0-5][0-9]")
-_HARMLESS_AFTER = Pattern(r" ?(?:%|per ?cent|pro[cz]ent|\(?ces?t\b|uhr\b|[ap]\.?m\b)")
+_HARMLESS_AFTER = Pattern(r" ?(?:%|per ?cent|pro[cz]ent|(?:\(?ces?t|uhr|[ap]\.?m|[km]b)\b)")
 _HARMLESS_BEFORE = Before(
     r"\b(?:sections?|art\.?|articles?|ziffer|rules?|chapter|paragraph|clause|no\.|nr\.|kl\.?|tel\.?"
     r"|release|policy|avsnitt|punkt)(?:\(s\))?:? (?:[0-9.]+(?:,| and) )*"
@@ -37,7 +44,8 @@ def audit(draft: Draft, mentions: Mentions, used: list[Span]) -> None:
     by_ratio = [each for each in draft.adjustments if each.get("method") in ("ratio", None)]
     decides = any(each.get("published_factor") or each.get("figures") for each in by_ratio)
     loose = [each for each in amounts(text, text.whole) if _matters(text, each)]
-    spans = [Span(*m.span()) for m in _ARROW.finditer(text.rest)] if ">" in text.rest else []
+    spans = [Span(*m.span()) for m in _ARROW.finditer(text.rest)] if has_arrows(text) else []
+    spans += _unread_factors(text)
     if decides:
         known = _known(draft)
         loose += [
@@ -46,7 +54,9 @@ def audit(draft: Draft, mentions: Mentions, used: list[Span]) -> None:
             if each.value.role in LOOSE_ROLES and each.span not in used
         ]
         spans += [each.span for each in loose if each.value.value not in known]
-        spans += mentions.sizes.unread + _rows(text)
+        if not mentions.formulas.factors:
+            spans += mentions.formulas.withdrawn  # the figures must not pass in its place
+        spans += mentions.sizes.unread + _rows(text) + _rows_under_headings(text)
         spans += [m for m in _shares(text) if Decimal(text.rest[slice(*m)]) not in known]
         first = {each.places.get("/formula") for each in draft.adjustments}
         for formula in mentions.formulas.formulas:  # a second one, with the numbers put in
@@ -90,21 +100,52 @@ def _known(draft: Draft) -> set[Decimal]:
         terms = each.values.get("terms", {})
         known.update(terms.values(), [each.get("published_factor"), each.get("exchange_rate")])
         known.update(money["amount"] for money in each.values.get("foreign_terms", {}).values())
-        known.add(terms.get("ordinary_dividend", 0) + terms.get("special_dividend", 0))
+        ordinary, price = terms.get("ordinary_dividend", 0), terms.get("cum_price", 0)
+        paid = ordinary + terms.get("special_dividend", 0) + terms.get("cash_amount", 0)
+        known.update((paid, price - ordinary, price - paid))  # as Eurex's S2 and S3
         known.add(terms.get("shares_held", 0) + terms.get("shares_received", 0))
     return known
 
 
 def _rows(text: Text) -> list[Span]:
     """Whole numbers side by side, in a line without words or in the shape of a ladder's rung."""
+    bare = [
+        match
+        for match in _WHOLE_NUMBERS.finditer(text.rest)
+        if not _LETTER.search(text.rest, *text.line(match.start()))
+    ]
     return [
         Span(*match.span())
-        for match in _WHOLE_NUMBERS.finditer(text.rest)
-        if _RUNG.fullmatch(match[0])
-        or (
-            not _LETTER.search(text.rest, *text.line(match.start()))
-            and not _CONTACT.occur(text.low, match.start() - 60, match.start())
-        )
+        for match in (*bare, *_RUNG.finditer(text.rest))
+        if not _CONTACT.occur(text.low, match.start() - 60, match.start())
+    ]
+
+
+def _rows_under_headings(text: Text) -> list[Span]:
+    """Two whole numbers in a short line, from a heading of figures to the next sentence."""
+    spans, done = [], 0
+    for _, heading in HEADINGS.findall(text.low):
+        if heading.start() < done:
+            continue
+        line = text.line(heading.start())
+        while line.end >= done:
+            words = text.rest[slice(*line)].replace(TAKEN, "").strip()
+            if len(words) > _LONGEST_ROW or _CONTACT.occur(text.low, *line):
+                break
+            numbers = list(_WHOLE_NUMBER.finditer(text.rest, *line))
+            spans += [Span(*number.span()) for number in numbers[1:2]]
+            if words.endswith(".") and line.start > heading.start():
+                break
+            done, line = line.end + 1, text.line(line.end + 1)
+    return spans
+
+
+def _unread_factors(text: Text) -> list[Span]:
+    """Digits after the factor's label that are no factor to the reader of formulas."""
+    return [
+        Span(*label.span("digits"))
+        for label in _FACTOR.findall(text.rest)
+        if text.line(label.start()).holds(label.start("digits")) or label["digits"][0] == "0"
     ]
 
 

@@ -19,9 +19,12 @@ _LABELS: Lexicon[Term] = Lexicon(
         "cum_price": (
             r"vwap(?: ?_? ?\(?cum)?",
             "volume[- ]weighted average (?:share )?price",
-            "cum[- ](?:event )?(?:share )?price",
+            "cum[- ](?:event |entitlement |dividend |rights )?(?:share )?price",
             "closing ?(?:auction )?(?:share )?price",
             "close price",
+            "closed at",
+            "closing(?= ?:)",
+            "last (?:traded |paid )?price",
             "official close",
             "auction price",
             r"schluss(?:auktions)?(?:preis|kurs)\w*",
@@ -33,7 +36,7 @@ _LABELS: Lexicon[Term] = Lexicon(
 _REACH = 170
 _SOMETHING_ELSE = Pattern(
     r"dividend|subscription|redemption|factor|faktor|\bratio\b|\bsize|exercise|strike|settlement"
-    r"|[*/+] | - "
+    r"|(?:[*/+] | - )(?![\p{L} .&]+: ?$)"  # an operator, unless a name goes on to the colon
 )
 _DIRECT = Pattern(r"[ :=)]*|.*(?:[:=]|\b(?:is|was|at|of|to|beträgt|var|till)) ?")
 _ON_THE_EX_DATE = Pattern(r"^\)? (?:on|of|at) the ex[- ]?da")

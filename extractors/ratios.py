@@ -44,7 +44,7 @@ _EACH = "every each per je jede varje"
 _SHARE = (
     "share shares stock stocks aktie aktien stammaktie stammaktien vorzugsaktie vorzugsaktien "
     "namenaktie namenaktien gratisaktie gratisaktien berichtigungsaktie berichtigungsaktien aktier "
-    "inlösenaktie sdb sdbs sdr sdrs"
+    "inlösenaktie sdb sdbs sdr sdrs adr adrs receipt receipts"
 )
 _RIGHT = "right rights bezugsrecht bezugsrechte teckningsrätt teckningsrätter"
 _NEW = "new bonus additional free neue neuen junge ny nya"
@@ -73,6 +73,7 @@ _HOLDINGS = Tagger(
             [word(_EACH), word("of"), word("its the their"), _NAME, word(_SHARE)],
             [word(_EACH), word("("), word(DIGITS), word(")"), _NAME, word(_SHARE)],
             [word("a an"), word(_NEW), word(_SHARE)],
+            [word("a"), word("single"), word(_NEW, "?"), word(_SHARE)],
         ],
     }
 )
@@ -80,13 +81,20 @@ _HOLDINGS = Tagger(
 _SHARE_WORD = Phrases("share", "aktie", "stammakti", "held", "old\\b", "sd[br]", "rights\\b")
 _WORDS = Pattern(r"[0-9]+(?:[.,][0-9]+)*|\p{L}+")
 _GLOSS = Pattern(r"\((?:[0-9]{1,4}|[a-z]{3,9})\)")
-_LAST_WORDS = Before(r"(?:\b\w+[ -]){1,3}")
-_FOR_EACH = Before(rf"\b(?:for|für|auf|för|på|against|{_EACH.replace(' ', '|')}) (?:the )?")
+_LAST_WORDS = Before(r"(?:\b\w+[ -]){1,5}")
+_FOR_EACH = Before(
+    r"\b(?:(?<!exchanged |swapped )for|für|auf|för|på|against"
+    rf"|{_EACH.replace(' ', '|')}) (?:the )?"
+)
+_NAMES_THE_EVENT = Pattern(r"(?<=share|stock) (?:split|consolidation|issue)\b")
+_THOUSANDS = Before(r"(?<![\w.,])[1-9][0-9]{0,2} ")
+_HUNDREDS = Before(r"\b(?P<hundreds>[a-z]+) hundred and ")
 _HELD_AFTER = Pattern(
     r"(?: (?:in|of)(?: (?!for |per |each |every |shares? )[^\s,;]+){1,5}?)? (?:they |already "
     r"|currently )?(?:held|owned|hold|own)\b"
 )
 _AFTER_MONEY = Before(r"§ (?:gross |net |in cash )?(?:for )?")
+_AFTER_SHARES_AND_MONEY = Before(r"shares(?: in \w+)? (?:and|plus) §+ in cash for ")
 _PER_CONTRACT = Pattern(r" (?:per|in each|for each) (?:contract|lot)|(?:e?s)? per kontrakt")
 _BECOMES = Phrases(
     "into", "replaced", "exchanged", "converted", "becomes?", "entitl", "gives?", "receive", "get",
@@ -94,7 +102,13 @@ _BECOMES = Phrases(
     "ger ", "delas", "ersätts", "blir", "till ", "berättigar",
 )  # fmt: skip
 _BARE = Pattern(rf"(?P<a>{NUMBER})(?P<form> ?: ?|[ -]for[ -]| zu )(?P<b>{NUMBER})(?![:\w])")
-_SPELT = Pattern(r"(?P<a>[a-z]+)(?P<form>[ -]for[ -])(?P<b>[a-z]+)\b")
+_SPELT = Pattern(r"\b(?P<a>[a-z]++)(?P<form>[ -]for[ -])(?P<b>[a-z]+)\b")
+# "4 to 1" is a ratio only right beside the word that says so.
+_TO = rf"(?P<a>{NUMBER})(?P<form>[ -](?:in)?to[ -])(?P<b>{NUMBER})"
+_WITH_TO = Pattern(
+    rf"(?:ratio|split|consolidation)(?: of|:)? {_TO}(?![:\w]| §| shares)"
+    rf"|{_TO}(?= (?:reverse )?(?:share |stock )?(?:split|consolidation))"
+)
 _OF_RATIO = Phrases(
     "ratio", "split", "consolidation", "issue", "verhältnis", "bezugsverhältnis", "aktiensplit",
     "umtauschverhältnis", "sammanläggning", "fondemission", "nyemission", "basis", "terms",
@@ -128,7 +142,13 @@ class _Holding(NamedTuple):
 
 def ratios(text: Text, skipped: list[Span]) -> list[Found[Ratio]]:
     sentences = dict.fromkeys(text.sentence(m.start()) for m in _SHARE_WORD.findall(text.rest))
-    found = [ratio for sentence in sentences if (ratio := _in_words(text, sentence))]
+    passages: list[list[_Holding]] = []
+    for holdings in filter(None, (_holdings(text, sentence) for sentence in sentences)):
+        if passages and _gives_rights(passages[-1]) and any(each.rights for each in holdings):
+            passages[-1] += holdings  # what the rights buy is in a sentence of its own
+        else:
+            passages.append(holdings)
+    found = [ratio for holdings in passages if (ratio := _in_words(text, holdings))]
     found += [*_counts(text), *_bare(text)]
     text.take((n.start, n.end) for each in found for n in (each.value.old, each.value.new))
     return [each for each in found if not any(span.holds(each.start) for span in skipped)]
@@ -138,15 +158,25 @@ def _found(form: Literal["words", "counts", "for", "colon"], *pair: Found[Decima
     return Found(Ratio(form, *pair), min(n.start for n in pair), max(n.end for n in pair))
 
 
-def _in_words(text: Text, sentence: Span) -> Found[Ratio] | None:
+def _holdings(text: Text, sentence: Span) -> list[_Holding]:
     words = text.rest[slice(*sentence)].replace("-", " ").replace(",", " ").strip(" .").split()
     if _NUMERALS.keys().isdisjoint(words) and not any(word[-1].isdigit() for word in words):
-        return None
-    holdings = [
+        return []
+    return [
         holding
         for tag in _HOLDINGS.tags(text.rest, sentence)
         if (holding := _holding(text, Span(tag.start, tag.end), tag.label == "shares"))
     ]
+
+
+def _gives_rights(holdings: list[_Holding]) -> bool:
+    counts = [each.shares.value for each in holdings]
+    rights = [each.rights for each in holdings]
+    plain = not any(each.new for each in holdings)
+    return plain and sorted(rights) == [False, True] and counts[0] != counts[1]
+
+
+def _in_words(text: Text, holdings: list[_Holding]) -> Found[Ratio] | None:
     if len(holdings) > 2 and any(each.rights for each in holdings[:2]):
         if not (holdings[-2].new and holdings[-1].old and not holdings[-1].rights):
             return _through_rights(holdings)
@@ -178,7 +208,13 @@ def _through_rights(holdings: list[_Holding]) -> Found[Ratio] | None:
 
 def _holding(text: Text, span: Span, has_noun: bool) -> _Holding | None:
     rest = text.rest
+    if _NAMES_THE_EVENT.match(rest, span.end):
+        return None  # "a 4:1 stock split"
     words = [match[0] for match in _WORDS.finditer(rest, *span)]
+    if words[0] == "000" and (thousands := _THOUSANDS.ending(rest, span.start)):
+        words[0], span = thousands[0].strip() + words[0], Span(thousands.start(), span.end)
+    elif words[0] in _NUMERALS and (hundreds := _HUNDREDS.ending(rest, span.start)):
+        words, span = [hundreds["hundreds"], "hundred", *words], Span(hundreds.start(), span.end)
     for_each = _FOR_EACH.ending(rest, span.start)
     every = words[0] in _EACH.split()
     held = bool(_HELD_AFTER.match(rest, span.end))
@@ -190,7 +226,8 @@ def _holding(text: Text, span: Span, has_noun: bool) -> _Holding | None:
     ):
         return None
     new = not set(_NEW.split()).isdisjoint(words)
-    if every and (new or _AFTER_MONEY.ending(rest, span.start)):
+    paid = _AFTER_MONEY.ending(rest, span.start)
+    if every and (new or (paid and not _AFTER_SHARES_AND_MONEY.ending(rest, span.start))):
         return None  # "SEK 8.00 per share"
     count = _count(words, text.low)
     if count is None:
@@ -221,7 +258,8 @@ def miscounts(text: Text) -> list[Span]:
     found = []
     for bracket in _GLOSS.finditer(text.low):
         before = _LAST_WORDS.ending(text.low, bracket.start())
-        pair = [_WORDS.finditer(each) for each in (before[0] if before else "", bracket[0])]
+        spelt = before[0].replace("hundred and ", "hundred ") if before else ""
+        pair = [_WORDS.finditer(each) for each in (spelt, bracket[0])]
         outside, inside = ([match[0] for match in words] for words in pair)
         if inside[0].isdigit():
             outside = list(takewhile(_NUMERALS.__contains__, outside[::-1]))[::-1]
@@ -248,8 +286,11 @@ def _bare(text: Text) -> list[Found[Ratio]]:
     found, rest = [], text.rest
     sentences = dict.fromkeys(text.sentence(m.start()) for m in _OF_RATIO.findall(rest))
     for sentence in sentences:
-        spelt = _SPELT.finditer(rest, *sentence) if "-for-" in rest else ()
-        for match in (*_BARE.finditer(rest, *sentence), *spelt):
+        words = rest[slice(*sentence)]
+        patterns = [_BARE, _WITH_TO]
+        if any(sign in words for sign in ("-for-", "one for ", " for one ")):
+            patterns.append(_SPELT)
+        for match in (m for pattern in patterns for m in pattern.finditer(rest, *sentence)):
             a, b = (
                 Decimal(_NUMERALS[match[n]]) if match[n] in _NUMERALS else number(match[n])
                 for n in "ab"
@@ -264,7 +305,8 @@ def _bare(text: Text) -> list[Found[Ratio]]:
                 or (":" in match["form"] and (timed or (clock and match["b"][1:])))
             ):
                 continue
-            first, second = Found(a, *match.span()), Found(b, *match.span())
+            span = match.start("a"), match.end("b")
+            first, second = Found(a, *span), Found(b, *span)
             if "for" in match["form"]:
                 found.append(_found("for", second, first))
             else:

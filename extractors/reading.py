@@ -76,7 +76,7 @@ def _read(text: Text, exchange: Exchange) -> Draft:
             adjustment.set("exchange_rate", rate[0])
             adjustment.values["exchange_rate_base"] = rate[1]
     _mend_direction(draft)
-    fixed = bool(mentions.formulas.factors or mentions.figures)
+    fixed = bool(mentions.formulas.factors) or any(a.get("figures") for a in draft.adjustments)
     draft.values["stage"] = methods.read_stage(text, title, fixed)
     exchange.finish(draft)
     check_statements(draft)

@@ -62,6 +62,7 @@ _MORE_CONTRACTS = Phrases(
 _RAISED = Pattern(
     rf"(?: \w+){{0,4}}? (?:multiplied|increased?|multiplicera\w+|ökar?t?|doubled|divided|/)"
     rf"(?: (?:by|med)(?: a factor(?: of)?)? (?P<times>{NUMBER}))?"
+    rf"| [*x] ?(?P<times>{NUMBER})"
 )
 _DIVIDED = Pattern(r"(?: [\w-]+){0,5}? (?:/|divided|divideras|dividiert)")
 _UNCHANGED = Pattern(

@@ -48,10 +48,12 @@ def problems(notice: Notice) -> list[Finding]:
 
 def _finding(problem: _Problem, adjustment: int | None) -> Finding:
     pointer, what = problem
+    steps = pointer.split("/")
+    name = steps[-3] if steps[-1] in ("old", "new") else steps[-1]  # the list that it is in
     return Finding(
         code="invalid_field",
         severity="error",
-        message=f"Check {pointer.rsplit('/', 1)[-1]}: {what}.",
+        message=f"Check {name}: {what}.",
         adjustment=adjustment,
         pointer=pointer,
     )

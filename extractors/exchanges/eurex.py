@@ -54,7 +54,8 @@ class Eurex(Exchange):
                 "adjusted exercise prices",
                 "adjusted contracts? size",
                 "adjustment result",
-                "product-isin",
+                "product[ -]isin",
+                "product code old",
             ),
         }
     )

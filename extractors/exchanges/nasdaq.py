@@ -93,13 +93,12 @@ class Nasdaq(Exchange):
         text = draft.text
         underlyings = filter(None, (_underlying(text, each) for each in codes.bracketed(text)))
         named = {(full := names.with_legal_form(text, each)).value: full for each in underlyings}
-        if named:
-            return next(iter(named.values())) if len(named) == 1 else None
-        if title := draft.places.get("/title"):
-            for pattern in _IN_TITLE:
-                for match in list(pattern.finditer(text.flat, *title))[-1:]:
-                    return names.with_legal_form(text, group(match, "name"))
-        return first_subject(text)
+        titled = _name_in_title(draft)
+        if len(named) != 1:
+            return None if named else titled or first_subject(text)
+        (short,) = named.values()
+        defined = titled and f"{titled.value} ({short.value})" in text.flat  # as its short name
+        return titled if defined else short
 
     def scopes(self, draft: Draft, mentions: Mentions) -> list[Scope]:
         text = draft.text
@@ -115,6 +114,14 @@ class Nasdaq(Exchange):
         title = (draft.get("title") or "").lower()
         if title.startswith(("no adjustment", "ingen justering")):
             draft.values["stage"] = "final"
+
+
+def _name_in_title(draft: Draft) -> Found[str] | None:
+    if title := draft.places.get("/title"):
+        for pattern in _IN_TITLE:
+            for match in list(pattern.finditer(draft.text.flat, *title))[-1:]:
+                return names.with_legal_form(draft.text, group(match, "name"))
+    return None
 
 
 def _title(text: Text, start: int) -> Found[str]:
@@ -158,6 +165,16 @@ def _underlyings(text: Text, mentions: Mentions) -> list[Scope]:
     return scopes or [Scope()]
 
 
+def _with_wrapped_end(text: Text, heading: Span) -> Span:
+    while text.lines[heading.end : heading.end + 1] == "\n":
+        following = text.line(heading.end + 1)
+        words = text.lines[slice(*following)]
+        if not words.islower() or "\t" in words:
+            break
+        heading = Span(heading.start, following.end)
+    return heading
+
+
 def _sections(text: Text, mentions: Mentions, underlyings: list[Scope]) -> list[Scope]:
     """One scope for each table, from its heading to the next."""
     headings = []
@@ -165,7 +182,7 @@ def _sections(text: Text, mentions: Mentions, underlyings: list[Scope]) -> list[
         line = text.line(match.start())
         before = text.flat[line.start : match.start()]
         if before == before.upper() or (len(before) < 40 and before.rstrip().endswith((":", "-"))):
-            headings.append(line)
+            headings.append(_with_wrapped_end(text, line))
     tickers = [product for scope in underlyings for product in scope.products]
     scopes: dict[tuple[object, ...], Scope] = {}
     for index, heading in enumerate(headings):

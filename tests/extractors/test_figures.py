@@ -67,6 +67,11 @@ def final(rows):
             "Settlement price old: 40.1000\nSettlement price new: 38.4960",
             [(SETTLEMENT, "40.1000", "38.4960")],
         ),
+        ("4000 0 à 3840 1", [(STRIKE, "4000", "3840")]),
+        ("Adjusted series\n4000 (0) -> 3840 (1)", [(STRIKE, "4000", "3840")]),
+        ("4000/0 -> 3840/1", [(STRIKE, "4000", "3840")]),
+        ("Adjusted size TBW: 104.1667", [(SIZE, None, "104.1667")]),
+        ("TBWF JUN26 40.1000 EUR -> 38.4960 EUR", [(SETTLEMENT, "40.1000", "38.4960")]),
         ("Adjusted strikes\n40.00 -> 38.40", [(STRIKE, "40.00", "38.40")]),
         ("TBWF Jun 26: 40.1000 → 38.4960", [(SETTLEMENT, "40.1000", "38.4960")]),
         ("Adjusted settlement price TBWF: 40.1000 -> 38.496", [(SETTLEMENT, "40.1000", "38.496")]),
@@ -149,6 +154,8 @@ def test_products_without_open_interest_are_not_adjusted():
         "4000 0 -> 3840 1 4200 0 ->",
         "4000 0 3840 1",
         "4000 0 » 3840 1",
+        "Series 4000 0 to 3840 1",
+        "Adjusted series\nfrom 4000 up to 3840",
         "TBWF JUN26 40.1000 38.4960",
         "Cash paid on top: EUR 0.35",
         "Adjusted contract size TBW about 104",
@@ -220,6 +227,8 @@ def test_half_a_row_of_a_table_stops_the_pass():
         "The nominal value stays at EUR 0.10.",
         "Futures KR9 and NOK1V3 have no open interest.",
         "The EUR 2.00 are paid in May.",
+        "Ex price: EUR 48.00",
+        "Circular (PDF, 120.5 KB)",
     ],
 )
 def test_harmless_numbers_do_not(words):
@@ -238,3 +247,64 @@ def test_two_shares_on_one_page_are_two_adjustments():
 
 def test_a_factor_stated_twice_in_two_ways_needs_review():
     assert raised(read(result("R-Factor: 0.96000001"))) >= {"conflicting_statements"}
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Contract size\nVersion 0: 100 -> Version 1: 104.1675 (LEPO)",
+        "Contract size\nVersion 0 LEPO: 100 -> Version 1 LEPO: 104.1675",
+        "Contract size Low Exercise Price Option: 100 -> 104.1675",
+    ],
+)
+def test_a_lepo_is_named_before_or_after_its_size(row):
+    assert [figure.lepo for figure in first(result(row)).figures] == [True]
+    assert read(result(row)).verdict == "reproduced"
+
+
+def test_a_lepos_size_without_its_name_accuses_nobody():
+    assert read(result("Contract size TBW: 100 -> 104.1675")).verdict == "needs_review"
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        "Ratio: 10 new for 1 old\nR-Factor: 0.2",
+        "Ratio: 10 new for 1 old R-Factor: 0.2",
+        "R-Factor 20 for all contracts",
+        "R-Factor: .2",
+        "R-Factor: 0. 20000000",
+    ],
+)
+def test_right_figures_do_not_pass_beside_a_wrong_factor(factor):
+    rows = f"{factor}\nAdjusted contract size TBW: 100 -> 1000"
+    record = read(eurex("Stock Split", "splits 1:10.", rows))
+    assert record.verdict in ("needs_review", "mismatch")
+
+
+@pytest.mark.parametrize(("times", "verdict"), [("4", "reproduced"), ("5", "mismatch")])
+def test_the_multiplier_of_contracts_in_a_table_is_checked(times, verdict):
+    table = (
+        f"Adjustment factor\tA = 0.25\nNew number of contracts\tOld number of contracts * {times}"
+    )
+    assert read(nasdaq("split", "splits each share into four shares.", table)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Closing price Talberg + Sohn: EUR 50.00\nR-Factor: 0.96000000",
+        "Cum entitlement price: EUR 50.00\nR-Factor TBW: 0.96000000",
+        "The share closed at EUR 50.00, which gives an R-factor of 0.96000000.",
+        "S1: 50.00\nS3: 48.00\nR-Factor: 0.96000000",
+    ],
+)
+def test_labels_of_the_price_and_the_factor(rows):
+    assert read(eurex("Special Dividend", DIVIDEND, rows)).verdict == "reproduced"
+
+
+def test_a_worthless_right_with_a_factor_of_one_accuses_nobody():
+    prose = "offers 1 new share for every 2 shares held at EUR 51.00."
+    record = read(eurex("Rights Issue", prose, "Closing price: EUR 50.00\nR-Factor: 1.00000000"))
+    assert record.verdict == "needs_review"
+    assert "has no value" in record.findings[0].message

@@ -228,3 +228,35 @@ def test_a_pasted_mail_header_is_not_the_notice():
         read(each).notice.model_dump(exclude={"evidence"}) for each in (text, header + text)
     )
     assert mailed == plain
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "The Ex-date, first given as March 12, 2026, is now March 20, 2026.",
+        "The Ex-date is expected to be on or about March 20, 2026.",
+        "The Ex-date of the extra dividend in Talberg is March 20, 2026.",
+        "The Ex-date will most likely be 20 March 2026.",
+    ],
+)
+def test_words_between_the_ex_date_and_its_label(words):
+    notice = read(eurex("Special Dividend", f"{DIVIDEND} {words}")).notice
+    assert notice.ex_date == date(2026, 3, 20)
+
+
+def test_the_company_is_not_cut_to_the_short_name_that_the_notice_defines():
+    text = nasdaq("special dividend", DIVIDEND).replace("(Kvarnby Verk)", "(Kvarnby)")
+    assert read(text.replace("Verk (KVARN)", "(KVARN)")).notice.company == "Kvarnby Verk AB"
+
+
+def test_a_package_whose_lot_size_stays_is_still_an_announcement():
+    text = euronext("Demerger", "divides in two.", "- Package Method.\n- The lot size remains 100.")
+    assert read(text).notice.stage == "announcement"
+
+
+def test_the_wrapped_heading_of_a_table_keeps_its_kind_of_contract():
+    table = (
+        "KVARN Re-calculation of gross\nreturn forwards\n\nConditions\tSpecial dividend EUR 2.00"
+    )
+    notice = read(nasdaq("special dividend", DIVIDEND, NASDAQ_TABLE, table)).notice
+    assert [each.method for each in notice.adjustments] == ["ratio", "reduction"]

@@ -46,6 +46,12 @@ def test_special_and_ordinary_dividend(prose):
         ("Reverse Split", "plans a 1-for-20 reverse split.", "20", "1"),
         ("Share Consolidation", "issues 1 new share for every 20 existing shares.", "20", "1"),
         ("Reverse Split", "merges one hundred (100) shares into one (1) share.", "100", "1"),
+        ("Stock Split", "plans a 4:1 stock split: each share becomes four shares.", "1", "4"),
+        ("Stock Split", "plans a 4 to 1 share split.", "1", "4"),
+        ("Stock Split", "plans a split at a ratio of 1 to 4.", "1", "4"),
+        ("Reverse Split", "turns ten old shares into a single new share.", "10", "1"),
+        ("Reverse Split", "replaces 1 000 old shares by 1 new share.", "1000", "1"),
+        ("Reverse Split", "turns two hundred and ten (210) shares into one share.", "210", "1"),
         ("Aktiensplit", "teilt ihre Aktien im Verhältnis 1:3.", "1", "3"),
     ],
 )
@@ -63,6 +69,7 @@ def test_splits(event, prose, before, after):
         "has set a subscription ratio of 7:2 and a subscription price of EUR 16.50.",
         "gives one right for each share, and seven rights buy two new shares at EUR 16.50.",
         "gives two rights for each share, and seven rights buy one new share at EUR 16.50.",
+        "gives each share two rights. Seven rights buy one new share at EUR 16.50.",
         "bietet für 7 alte Aktien 2 neue Aktien zum Bezugspreis von EUR 16,50.",
     ],
 )
@@ -81,6 +88,21 @@ def test_rights(prose):
 )
 def test_a_redemption_share_does_not_count(prose):
     assert terms(nasdaq("split", prose)) == {"shares_before": "1", "shares_after": "3"}
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "is merged. Each share will be exchanged for 0.75 Nyby shares.",
+        "is merged. Holders get 0,75 new Nyby shares and EUR 1,20 in cash for each share.",
+        "is merged. Holders get 0.75 Nyby ADRs for every share held.",
+    ],
+)
+def test_the_ratio_of_a_merger(prose):
+    assert terms(eurex("Merger", prose)).items() >= {
+        ("shares_held", "1"),
+        ("shares_received", "0.75"),
+    }
 
 
 def test_the_ratio_of_a_convertible_bond_is_not_the_shares():
