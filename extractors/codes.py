@@ -118,7 +118,11 @@ def mentioned(text: Text) -> list[Found[str]]:
 
 def _ends_row(text: Text, end: int) -> bool:
     space, following = text.lines[end : end + 1], text.lines[end + 1 : end + 2]
-    return space in "\r\t" or (space == "\n" and not following.islower())
+    return (
+        space in "\r\t"
+        or text.flat.endswith("; ", 0, end)  # the next label follows
+        or (space == "\n" and not following.islower())
+    )
 
 
 def not_adjusted(text: Text) -> list[Found[str]]:

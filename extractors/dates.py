@@ -46,6 +46,7 @@ _EX_DATE = Phrases(
     r"goes ex\b",
     r"go ex\b",
     rf"first (?:trading )?day (?:of trading )?(?:without|excluding|ex){_ENTITLEMENT}",
+    r"first (?:trading )?day (?:of trading )?after the (?:reverse )?(?:share |stock )?split",
     rf"trade[sd]? (?:without|excluding){_ENTITLEMENT}",
     r"handlas (?:exklusive|utan) (?:rätt till )?\w+",
     r"första (?:handels)?dag (?:för handel )?(?:exklusive|utan) (?:rätt till )?\w+",

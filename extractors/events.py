@@ -92,6 +92,7 @@ _KINDS: Lexicon[Kind] = Lexicon(
             r"scheme of arrangement",
             r"acquisition",
             r"squeeze[ -]out",
+            r"compulsory redemption of the (?:rest|remaining)",
             "übernahme",
             "uppköp",
             r"bud(?: på| från|et\b)",

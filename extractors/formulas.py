@@ -24,7 +24,7 @@ _OPERANDS = {
     r"|(?:special|extra-? ?ordinary|extra) (?:cash )?(?:dividend|distribution)",
     "any_dividend": r"div(?:idend)?",
     "cash_amount": r"(?:redemption|repayment|cash) (?:amount|price)|capital (?:repayment|return)"
-    r"|kapitalrückzahlung",
+    r"|(?:par|nominal) value re(?:payment|duction)|kapitalrückzahlung",
     "subscription_price": r"(?:subscription|issue) price(?: of (?:the )?new shares?)?"
     r"|(?:ausgabe|bezugs)preis(?: der neuen aktien)?",
     "dividend_disadvantage": r"dividend disadvantage|dividendennachteil",

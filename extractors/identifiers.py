@@ -18,7 +18,8 @@ _ROW = Pattern(
 _LABEL = Phrases("isin(?:[ -]code)?", then=r" ?[:.]? ")
 _MALFORMED = Pattern(r"[A-Z]{2}(?=[A-Z]*[0-9])[A-Z0-9]{7,13}\b")
 _OLD = Before(r"(?:\bfrom|\b(?:old|current|alte)\b[^.§]{0,30}|\bvon|\bfrån):? ")
-_NEW = Phrases("new", "neue", "nya?\\b", "changes? to", "changed to")
+_NEW = Phrases("new", "neue", "nya?\\b", "changes? to", "changed to", "replaced by")
+_REPLACES = Pattern(rf",? (?:instead of|replaces|replacing) (?P<old>{_ISIN})")
 _BASKET = Phrases("basket", "package", "korg")
 _BASKET_CODE = Phrases("ticker", "code", "symbol", then=r"(?: code)?(?: is| will be|:)? ")
 _CODE = Pattern(codes.CODE)
@@ -78,6 +79,9 @@ def _in_prose(text: Text, mention: Match, own: list[Found[str]]) -> Change | Non
     before = (start, mention.start())
     if _BASKET.occur(text.low, *before):
         return Found({"kind": "basket_isin", "new": mention[0]}, *mention.span())
+    if replaces := _REPLACES.match(text.flat, mention.end()):
+        change = {"kind": "underlying_isin", "old": replaces["old"], "new": mention[0]}
+        return Found(change, *mention.span())
     moved = own and text.low[own[-1].end : mention.start()].strip() in ("to", "->", "auf", "till")
     if moved or (_NEW.occur(text.low, *before) and not _OLD.ending(text.low, mention.start())):
         if not moved and not own and text.begins_line(text.low.rfind("isin", 0, mention.start())):

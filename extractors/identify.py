@@ -36,7 +36,7 @@ _CONTRACTS = Phrases(
 _ADJUSTING = Phrases(
     "adjust", "re-?calculat", "r- ?fa[ck]tor", "anpass", "angepasst", "anzupass", "juster",
     "omräkn", "rettific", "ajust", "aanpass", "method", "fair value", "change", "new isin", "expir",
-    "settle",
+    "settle", "corporate action (?:notice|information)", "ratio ?=",
 )  # fmt: skip
 _FOREIGN_EVENTS = Phrases(
     "dividend", "raggruppamento", "frazionamento", "aumento di capitale", "ampliación", "scission",
@@ -77,7 +77,8 @@ _LOOKALIKES = Lexicon(
             r"update (?:of|to) (?:the )?(?:\w+ ){0,3}(?:rules|policy|specifications)",
             r"rule changes?",
             r"introduction of",
-            r"new (?:listing|strikes)",
+            r"new (?:listing|strikes|underlyings)",
+            r"revised (?:rules|policy|procedure)",
             r"listing(?<!-listing) of",
             r"trading (?:hours|calendar)",
             r"consultation",

@@ -44,6 +44,7 @@ _DESCRIBED: Lexicon[Method] = Lexicon(
     }
 )
 _IF = Phrases("if ", "unless ", "otherwise", "in case")
+_UNDECIDED = Phrases(r"one of (?:the )?(?:\w+ )?(?:alternatives|methods)", "either the")
 _DESCRIBED_ORDER: tuple[Method, ...] = ("ratio", "fair_value", "package", "reduction", "none")
 _ALWAYS_BY_RATIO = (
     "special_dividend",
@@ -78,7 +79,10 @@ def read_method(
         for method, match in _NAMED.findall(text.low, *span) + _DESCRIBED.findall(text.low, *span):
             if method == "none" or span != title:
                 return Found(method, *match.span())
-    for method, match in _NAMED.findall(text.low):
+    named = _NAMED.findall(text.low)
+    if len({method for method, _ in named}) > 1 and _UNDECIDED.occur(text.low):
+        return None
+    for method, match in named:
         return Found(method, *match.span())
     described = [
         (method, match)

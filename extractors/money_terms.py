@@ -71,9 +71,28 @@ class MoneyTerms:
         self._currency(stated, payments)
         for term, amounts in stated.items():
             self._term(term, amounts)
+        self._remainder(payments)
         replaced = self.event in ("capital_repayment", "special_dividend", "split_redemption")
         if replaced and any(each.value.per_remaining_share for each in payments):
             self.fields.values["cash_per_remaining_share"] = True
+
+    def _remainder(self, payments: list[Found[Payment]]) -> None:
+        """Of "a dividend of 5, of which 2 is special", the ordinary dividend is 3."""
+        terms, currency = self.fields.get("terms") or {}, self.fields.get("currency")
+        wholes = [each for each in payments if each.value.role == "whole"]
+        if len(wholes) != 1 or "ordinary_dividend" in terms or _INSTALMENTS.occur(self.text.low):
+            return
+        whole = _in_currency(wholes[0].value.amount, currency)
+        special = terms.get("special_dividend")
+        if whole is None or special is None or whole <= special:
+            return
+        self.used.append(wholes[0].span)
+        self.fields.put("terms", "ordinary_dividend", Found(whole - special, *wholes[0].span))
+        message = (
+            "The ordinary dividend is not printed. It was taken as the whole dividend of "
+            f"{fixed(whole)} less the special one."
+        )
+        self.fields.doubt("ambiguous_reading", message, "terms/ordinary_dividend", "info")
 
     def _by_term(self, payments: list[Found[Payment]]) -> dict[Term, list[Found[Amount]]]:
         roles: dict[str, list[Found[Amount]]] = {}

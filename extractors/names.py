@@ -14,7 +14,7 @@ _LEGAL = Pattern(rf"(?<![\w.-])(?:{_PART} (?:(?:of|de|[&-]) )?){{1,5}}?{LEGAL_FO
 _WITH_FORM = Pattern(rf"(?: (?:Group|Holding|Holdings))?,? {LEGAL_FORM}")
 _NO_COMPANY = Pattern(
     r"(?i)nasdaq|omx|eurex|euronext|stockholmsbörsen|liffe|lch"
-    r"|^(?:prices|exercise|(?:share)?holders|members|options|futures|this|these|it|each|all"
+    r"|^(?:prices|exercise|(?:share)?holders|members|options|futures|this|these|those|it|each|all"
     r"|there)\b"
 )
 _OPENING = Pattern(
@@ -28,6 +28,7 @@ _SUBJECT = Pattern(
     r"|is to)\b"
 )
 _CLASS = Pattern(r" (?:ser\.? |series |class )?(?:[A-D]|SDB|SDR)(?: shares?)?$")
+_SHORT_NAME = Pattern(r" \([\"“][^()]{1,40}[\"”]\)\.?$")
 _AFTER_LABEL = Pattern(r" ?:? ?")
 
 
@@ -43,6 +44,7 @@ def labelled(text: Text, labels: Phrases) -> Found[str] | None:
         if text.lines[label.end() : start] == " " and text.flat[start].islower():
             continue  # a sentence that begins with the label's word
         cell = text.lines[start : text.line(start).end].split("\t")[0]
+        cell = _SHORT_NAME.sub("", cell)
         return text.cased(start, start + len(cell))
     return None
 

@@ -8,7 +8,8 @@ from extractors.tagger import Tag, Tagger, word
 from extractors.text import Found, Span, Text
 
 # Amounts that are no term unless the event makes them one.
-LOOSE_ROLES = ("dividend", "price", "unnamed", "total", "per_many", "instalment")
+# A `whole` is a dividend of which only the special part is named.
+LOOSE_ROLES = ("dividend", "price", "unnamed", "total", "whole", "per_many", "instalment")
 
 
 class Payment(NamedTuple):
@@ -44,6 +45,7 @@ _ROLES = Tagger(
         "ordinary_dividend": [
             [word(_ORDINARY), _FILL, word(_DIVIDEND)],
             [word("ordinary regular ordinarie")],
+            [word("basisdividende grunddividende schlussdividende zwischendividende")],
         ],
         "dividend": [[word(_DIVIDEND), word("payment", "?")]],
         "dividend_disadvantage": [
@@ -90,7 +92,7 @@ _NOT_MONEY = Pattern(r" ?(?:%|per ?cent|prozent|procent|[:/][0-9]|for\b|new\b|sh
 _NAMES_IT = Pattern(
     r"(?: gross| net)?(?: (?:per|a|je) (?:share|aktie))?,?"
     r"(?: (?:as|is|are|in|the|an?|will|be|being|of|form|considered|treated|regarded|deemed|"
-    r"constitutes|represents|classified|als|som|i))* \(?"
+    r"constitutes|represents|classified|to be|of which|by \w+|als|som|i))* \(?"
 )
 _SAME_AGAIN = Pattern(
     r"(?: millions?| billions?)?(?: per share)?,? ?"
@@ -110,7 +112,7 @@ _REMAINING = Pattern(
     r"|post[- ]\w+) (?:\w+ )?share"
 )
 _PARTS = Phrases(
-    "of which", "includ", "consist", "compris", "composed", "made up", "davon", "varav"
+    "of which", "whereof", "includ", "consist", "compris", "composed", "made up", "davon", "varav"
 )
 _NO_DIVIDEND = Phrases("not (?:be )?(?:entitled|eligible) (?:to|for)", "not (?:carry|receive|get)")
 _AT = Before(
@@ -217,9 +219,11 @@ def _in_context(
     if role == "dividend" and "special_dividend" in roles:
         if not _PARTS.occur(text.low, *sentence):
             return "ordinary_dividend"
-        return "total" if "ordinary_dividend" in roles else "unnamed"
+        return "total" if "ordinary_dividend" in roles else "whole"
     if role == "total" and any(w in text.low for w in ("instalm", "installm")):
         return "other"  # the year's
+    if role == "total" and roles[1:] == ["special_dividend"] and _PARTS.occur(text.low, *sentence):
+        return "whole"
     if role == "unnamed" and any(w in text.low[slice(*sentence)] for w in ("instalm", "installm")):
         return "other"
     return role

@@ -120,7 +120,8 @@ class ShareTerms:
             a, b = (each.value for each in self._pair(other))
             return _same(old, new, a, b)
         readings = [(a, b), (b, a)]
-        if self.event == "split_redemption":  # "5:1" counts the redemption share
+        as_split = self.event == "bonus_issue" and self._direction([other]) == "split"
+        if as_split or self.event == "split_redemption":  # "5:1" counts every share after it
             readings += [(a, b - a), (b, a - b)]
         return any(_same(old, new, *reading) for reading in readings)
 

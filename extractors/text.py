@@ -48,7 +48,7 @@ _SPACES = Pattern(
 )
 _BREAK = Pattern(r"[.!?][ \t\n]|[\r\n]|•")
 _ABBREVIATION = Before(
-    r"\b(?:\p{L}|[A-Z]\.\p{L}|Nos?|Nr|Inc|Ltd|Corp|Co|[Aa]rt|Tel|bzw|ca|approx|resp|incl|excl|vs)"
+    r"\b(?:\p{L}|[A-Z]\.\p{L}|Nos?|Nr|Inc|Ltd|Corp|Co|[Aa]rt|Tel|bzw|ca|approx|resp|incl|excl|vs|[Ss]er)"
 )
 _SHORT_NAME = Before(r"\b[A-Z][a-z]{1,3}")
 _ROW = Pattern(r"[^\n\r\t.]{1,60}\t|[A-Z][\w /&-]{1,30}:\s|- [A-Z]")

@@ -94,8 +94,11 @@ class Nasdaq(Exchange):
         underlyings = filter(None, (_underlying(text, each) for each in codes.bracketed(text)))
         named = {(full := names.with_legal_form(text, each)).value: full for each in underlyings}
         titled = _name_in_title(draft)
-        if len(named) != 1:
-            return None if named else titled or first_subject(text)
+        if not named:
+            return titled or first_subject(text)
+        if len(named) > 1:  # several companies, or the share classes of one
+            same = titled and all(name.split()[0] == titled.value.split()[0] for name in named)
+            return titled if same else None
         (short,) = named.values()
         defined = titled and f"{titled.value} ({short.value})" in text.flat  # as its short name
         return titled if defined else short

@@ -260,3 +260,37 @@ def test_the_wrapped_heading_of_a_table_keeps_its_kind_of_contract():
     )
     notice = read(nasdaq("special dividend", DIVIDEND, NASDAQ_TABLE, table)).notice
     assert [each.method for each in notice.adjustments] == ["ratio", "reduction"]
+
+
+def test_a_notice_that_never_says_adjust_is_not_lost():
+    text = euronext("Special Dividend", DIVIDEND).replace("Adjustments:", "")
+    assert read(text).verdict == "pending"
+
+
+def test_a_method_that_is_still_to_be_chosen_is_not_guessed():
+    after = "One of two methods will be used: the basket method or the ratio method."
+    record = read(nasdaq("spin-off", "divides in two.", after=after))
+    assert (record.notice.adjustments[0].method, record.verdict) == (None, "pending")
+
+
+def test_an_isin_that_replaces_another_is_the_new_one():
+    prose = "takes another name, and the ISIN SE0000000010 instead of SE0000000994."
+    notice = read(nasdaq("name change", prose)).notice
+    assert (notice.isin, notice.identifier_changes[0].new) == ("SE0000000994", "SE0000000010")
+
+
+def test_two_share_classes_are_one_company():
+    classes = "Kvarnby Verk ser. A (KVARA) and in Kvarnby Verk R (KVARR)"
+    notice = read(nasdaq("split", "splits 1:2.").replace("Kvarnby Verk (KVARN)", classes)).notice
+    assert notice.company == "Kvarnby Verk AB"
+    assert [each.products for each in notice.adjustments] == [["KVARA"], ["KVARR"]]
+
+
+def test_a_head_with_a_short_name_and_its_contracts_on_one_line():
+    text = euronext("Special Dividend", DIVIDEND).replace("y: Morvelle", 'y: Morvelle SA ("MV")')
+    text = text.replace("\nIndividual Equity Options\tMV1\n", " Options MV1, MV2; ")
+    notice = read(text).notice
+    assert (notice.company, notice.adjustments[0].products) == (
+        "Morvelle SA",
+        ["MV1", "MV2", "MV6"],
+    )

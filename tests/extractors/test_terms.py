@@ -23,6 +23,7 @@ BOTH = {"special_dividend": "2.00", "ordinary_dividend": "1.25"}
         "pays EUR 3.25, being a regular dividend of EUR 1.25 and a special dividend of EUR 2.00.",
         "pays a special dividend of EUR 2.00 (net EUR 1.40) and a regular dividend of 125 cents.",
         "zahlt eine Sonderdividende von EUR 2,00 neben der regulären Dividende von EUR 1,25.",
+        "zahlt neben der Basisdividende von 1,25 EUR eine Sonderdividende von 2,00 EUR.",
         "lämnar en extra utdelning om 2,00 EUR utöver ordinarie utdelning om 1,25 EUR.",
         "raised its special dividend from EUR 1.00 to EUR 2.00; the ordinary dividend is EUR 1.25.",
     ],
@@ -188,3 +189,22 @@ def test_a_guessed_ratio_never_accuses_the_exchange():
         eurex("Bonus Issue", "issues bonus shares at a ratio of 2:1.", "R-Factor: 0.33333333")
     )
     assert record.verdict == "needs_review"
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "pays a dividend of EUR 3.25, EUR 2.00 of which is treated by Eurex as special.",
+        "pays a total dividend of EUR 3.25, whereof EUR 2.00 is considered to be extraordinary.",
+    ],
+)
+def test_the_rest_of_a_dividend_is_ordinary_and_the_record_says_so(prose):
+    record = read(eurex("Special Dividend", prose))
+    assert terms(eurex("Special Dividend", prose)) == BOTH
+    assert any("is not printed" in finding.message for finding in record.findings)
+    assert read(eurex("Special Dividend", prose, RESULT)).verdict == "needs_review"
+
+
+def test_a_bonus_issue_may_be_called_a_split():
+    prose = "splits 1:5 by a bonus issue, which gives four new shares for each share held."
+    assert read(nasdaq("bonus issue", prose)).verdict == "pending"
