@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ingest.ledger_types import Change
 from schemas.base import fixed
+from schemas.report_words import shares_of
 from schemas.stored import Price, StoredRecord
 from schemas.words import counted, plain
 
@@ -45,7 +46,7 @@ def _cells(record: StoredRecord) -> Sequence[str | None]:
     notice = record.notice
     if notice is None:
         return record.id, *[None] * 6, verdict, _name(record)
-    company = notice.company or ""
+    company = shares_of(notice) or ""
     if len(company) > _WIDEST_COMPANY:
         company = company[: _WIDEST_COMPANY - 3] + "..."
     factors = list(dict.fromkeys(_factors(record)))

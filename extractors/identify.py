@@ -92,6 +92,14 @@ _HEADER = Pattern(
     r"|reply-to|von|an|gesendet|betreff|datum|från|till|skickat|ämne"
     r"|kopia):[^\n]*\n(?:[ \t][^\n]*\n)*\n?){2,}"
 )
+# Files that lie beside notices in a folder, and speak of adjustments without being one.
+_DATA_FILES = {
+    "a file of JSON data": Pattern(r'\s*(?:\[\s*)?\{\s*"[^"]{1,80}"\s*:'),
+    "an ISO 20022 message": Pattern(r'\s*(?:<\?xml[^>]*>\s*)?<\w+ xmlns="urn:iso:std:iso:20022'),
+    "a report of exfactor's": Pattern(
+        r"\s*(?:Contract adjustments: reconciliation report|section,status,count,)"
+    ),
+}
 _SENDER = Pattern(r"(?im)^(?:from|von|från|subject|betreff|ämne):")
 
 
@@ -101,6 +109,11 @@ def after_mail_header(text: str) -> int:
     if header is None or not _SENDER.search(header[0]):
         return 0
     return header.end()
+
+
+def data_file(text: str) -> str | None:
+    """What the text is, if its beginning shows that it is data about notices."""
+    return next((what for what, start in _DATA_FILES.items() if start.match(text, 0, 400)), None)
 
 
 def claimant(text: Text) -> Exchange | str | None:

@@ -30,6 +30,8 @@ class Refusal(NamedTuple):
 
 def extract(document: Document) -> list[Notice | Refusal]:
     """One entry for each notice, or one that says why there is none. May raise TimeoutError."""
+    if what := identify.data_file(document.text):
+        return [Refusal("not_a_notice", f"it is {what}")]
     return [_extract(Text(document, *span)) for span in notices_in(document)]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from schemas.base import fixed
-from schemas.notice import Money, Term
+from schemas.notice import Money, Notice, Term
 from schemas.words import EXCHANGES, TERMS
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -36,6 +36,14 @@ def exchange_name(exchange: str | None) -> str:
 
 def notice_name(exchange: str | None, number: str | None) -> str:
     return " ".join(filter(None, (exchange_name(exchange), number)))
+
+
+def shares_of(notice: Notice) -> str | None:
+    """The company, or the first of the shares in a notice about several."""
+    names = list(dict.fromkeys(each.underlying for each in notice.adjustments if each.underlying))
+    if notice.company or not names:
+        return notice.company
+    return listed(names if len(names) <= 2 else [names[0], f"{len(names) - 1} others"])
 
 
 def amount(value: Decimal, currency: str | None) -> str:

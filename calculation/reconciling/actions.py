@@ -18,7 +18,7 @@ REMEDIES: dict[ActionKind, str] = {
     "break": "Check the company's own announcement, and tell the exchange that departs from it.",
     "two_factors": "Ask the exchange which factor holds, and load its correction.",
     "needs_review": "Compare with the page in the review desk, then correct or accept it.",
-    "overdue": "Get the final notice from the exchange, or confirm that the event was called off.",
+    "overdue": "Get the notice or attachment with the factor, or confirm that it was called off.",
     "unsupported": "Read the notice, and key it in or accept it in the review desk.",
     "unreadable": "Get the file again, or key the notice in at the review desk.",
     "changed": "Confirm the change with the company's announcement, then sign the final off.",

@@ -10,7 +10,7 @@ from typing import Any
 from schemas.notice import Adjustment, Notice, Term
 from schemas.record import PASSES, Result, Verdict, worst
 from schemas.report import EventStatus
-from schemas.report_words import notice_name, terms_in_words
+from schemas.report_words import notice_name, shares_of, terms_in_words
 from schemas.stored import Event, StoredRecord
 
 
@@ -95,7 +95,7 @@ def about(record: StoredRecord, event: Event | None) -> dict[str, Any]:
     }
     if notice := record.notice:
         found["exchange"], found["number"] = notice.exchange, notice.number
-        found["company"] = (event and event.company) or notice.company
+        found["company"] = (event and event.company) or shares_of(notice)
         found["event"] = notice.event or (event and event.kind)
         found["ex_date"] = notice.ex_date or (event and event.ex_date)
     return found
@@ -148,10 +148,10 @@ class Case:
         return self.event.verdict or "needs_review"
 
     def about(self) -> dict[str, Any]:
-        event = self.event
+        event, notice = self.event, self.event.notices[0].notice
         return {
             "event_id": event.id,
-            "company": event.company,
+            "company": event.company or (notice and shares_of(notice)),
             "event": event.kind,
             "ex_date": event.ex_date,
             "typed": any(each.typed for each in self.records if each.current),

@@ -53,7 +53,7 @@ def file_name(record: StoredRecord) -> str:
 
 
 def title(record: StoredRecord) -> str:
-    return (record.notice and record.notice.company) or file_name(record)
+    return (record.notice and report_words.shares_of(record.notice)) or file_name(record)
 
 
 def notice_name(record: StoredRecord) -> str:

@@ -338,3 +338,11 @@ def test_numbers_keep_their_places_and_are_never_guessed():
     for text in ["1,234", "1e5", "NaN", "1.2.3", "١٢", "1 2"]:
         with pytest.raises(ValueError, match=r"two ways|not a number"):
             number(text)
+
+
+def test_a_notice_on_several_shares_goes_by_their_names(ledger, client):
+    notice = doubtful(company=None)
+    shares = [{"underlying": name} for name in ("Alfa AB", "Beta AB", "Gamma AB")]
+    notice.adjustments = [notice.adjustments[0].model_copy(update=each) for each in shares]
+    put(ledger, notice)
+    assert texts(client.get("/"), "//a[starts-with(@href, '/events/')]") == ["Alfa AB and 2 others"]

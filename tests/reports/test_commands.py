@@ -168,3 +168,14 @@ def test_adjust_gives_the_figures_that_the_exchanges_publish(shared):
             assert new == figure.new.scaleb(scale), (path.name, figure)
             checked += 1
     assert checked > 100
+
+
+def test_reports_and_exports_beside_the_notices_are_no_notices(demo, tmp_path):
+    for form in ("html", "csv", "json"):
+        call("report", "--db", demo, "-o", tmp_path / f"report.{form}")
+    for form in ("jsonl", "factors", "iso20022"):
+        call("export", "--db", demo, "--format", form, "-o", tmp_path / form)
+    files = [path for path in tmp_path.rglob("*") if path.is_file()]
+    outcomes = [each.outcome for path in files for each in process(path.name, path.read_bytes())]
+    assert len(files) > 6
+    assert outcomes == ["not_a_notice"] * len(files)
