@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
+# pip compiles what it installs, but not a project that it installs in place.
+COMPILE := $(BIN)/python -m compileall -q calculation exfactor extractors ingest reports schemas store
 PYTEST_FLAGS ?= -n auto --maxprocesses 4 --dist loadfile
 
 .PHONY: demo test lint benchmark lock clean
@@ -45,8 +47,10 @@ $(BIN)/python:
 
 .venv/.installed: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) -e .
+	$(COMPILE)
 	touch $@
 
 .venv/.installed-%: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) -e '.[$*]'
+	$(COMPILE)
 	touch $@ .venv/.installed

@@ -36,6 +36,7 @@ class Entry:
     action: Action
     layout: str
     wrong: bool
+    wrong_sheet: bool = False  # of the same event, at Eurex
 
 
 @dataclass(frozen=True)
@@ -79,13 +80,15 @@ def _version() -> str:
 def _entries() -> Iterator[Entry]:
     rng, indexes = Random("corpus"), counting()
     for facts, nordic in _actions(rng):
+        wrong_sheet = False
         for layout in _layouts(facts, nordic, rng):
             index = next(indexes)
             if index % BAD_EVERY == BAD_EVERY - 1:
                 yield Entry(index, facts, "bad", wrong=False)
                 index = next(indexes)
             wrong = rng.random() < 0.02 and layout in layouts_for(facts, with_factor=True)
-            yield Entry(index, facts, layout, wrong)
+            yield Entry(index, facts, layout, wrong, wrong_sheet)
+            wrong_sheet |= wrong and layout == "eurex-sheet"
 
 
 def _actions(rng: Random) -> Iterator[tuple[Action, bool]]:
@@ -122,8 +125,9 @@ def _write(folder: Path, suffix: str, entry: Entry) -> tuple[str, list[str]]:
     else:
         sample = write(entry.action, entry.layout, entry.wrong)
         data = sample.pdf() if suffix == ".pdf" else sample.text.encode()
-        # In the store, a result's sheet supplies the terms that it leaves out.
-        verdicts = ["reproduced" if sample.verdict == "consistent" else sample.verdict]
+        # In the store, a result's sheet supplies the terms that it leaves out, unless it is wrong.
+        supplied = sample.verdict == "consistent" and not entry.wrong_sheet
+        verdicts = ["reproduced" if supplied else sample.verdict]
     path = folder / str(entry.action.ex_date.year) / f"{entry.index:06d}-{entry.layout}{suffix}"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(data)

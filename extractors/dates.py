@@ -1,7 +1,7 @@
 """Dates, and what each is the date of. A strict pattern finds them; day comes before month."""
 
 from datetime import date
-from functools import lru_cache
+from functools import cache
 
 from extractors.draft import Draft
 from extractors.patterns import Before, Match, Pattern, Phrases
@@ -10,6 +10,7 @@ from extractors.text import Found, Span, Text
 _MONTH = (
     r"(?P<month>(?:jan|jän|feb|m[aä]r|mrz|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz])\p{L}*)"
 )
+_MONTHS = "january february march april may june july august september october november december"
 _DAY = r"(?P<day>[0-3]?[0-9])(?:st|nd|rd|th|:e|\.)?"
 _YEAR = Pattern(r"(?:19|20)[0-9][0-9](?![0-9])")
 _BEFORE_YEAR = Before(
@@ -97,16 +98,19 @@ _LEADING_WORDS = (":", "date", "datum", " of", " on", " from", " is", " to", " d
 _HEAD = 700  # characters in which a date on a line of its own is the date of issue
 
 
-@lru_cache(maxsize=256)
-def _month(word: str) -> int | None:
-    from dateparser.date import DateDataParser
+@cache
+def _months() -> dict[str, int]:
+    """dateparser's names of the months. Its parser would add a third of a second to each start."""
+    from dateparser.languages.loader import default_loader
 
-    for language in ("en", "de", "sv"):
-        settings = {"DATE_ORDER": "DMY", "STRICT_PARSING": True, "PARSERS": ["absolute-time"]}
-        parser = DateDataParser(languages=[language], settings=settings)
-        if parsed := parser.get_date_data(f"15 {word} 2001").date_obj:
-            return int(parsed.month)
-    return None
+    locales = [default_loader.get_locale(language).info for language in ("en", "de", "de-AT", "sv")]
+    return {
+        spelling: number
+        for info in locales
+        for number, month in enumerate(_MONTHS.split(), 1)
+        for name in map(str.lower, info[month])
+        for spelling in (name, name.replace("ä", "a"))
+    }
 
 
 class Dates:
@@ -128,7 +132,7 @@ class Dates:
         if parts is None:
             return
         span = Span(min(parts.start(), year.start()), max(parts.end(), year.end()))
-        month = int(parts["month"]) if parts["month"].isdigit() else _month(parts["month"])
+        month = int(parts["month"]) if parts["month"].isdigit() else _months().get(parts["month"])
         if month is None:
             return
         day, slashed = int(parts["day"]), parts.groupdict().get("mark") == "/"

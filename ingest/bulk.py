@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from ingest.intake import BATCH, Intake, Progress
-from ingest.ledger_types import Change, Original, ReadFile
-from ingest.pool import BYTES_IN_FLIGHT, Reader, records_of
+from ingest.intake import BATCH, Intake, Progress, read_file
+from ingest.ledger_types import Change, Original
+from ingest.pool import BYTES_IN_FLIGHT, Reader
 from ingest.sources import Missing, Source, holding, printable
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ def reprocess(ledger: Ledger, reader: Reader) -> Iterator[Reprocessed]:
         batch = [arrivals.get() for _ in range(min(BATCH, (held + 1) // 2))]
         held -= len(batch)
         held_bytes -= sum(len(original.data) for original, _ in batch)
-        files = [ReadFile(o.path, o.data, records_of(o.path, reading)) for o, reading in batch]
+        files = [read_file(o.path, o.data, reading) for o, reading in batch]
         return Reprocessed(len(files), ledger.replace(files))
 
     for original in ledger.originals():

@@ -191,9 +191,8 @@ class Intake:
             if piece.known or piece.reading is None:
                 seen.append(Sighting(piece.name, piece.sha256, piece.location))
             else:
-                records = records_of(piece.name, piece.reading)
+                read.append(read_file(piece.name, piece.data, piece.reading, piece.location))
                 piece.reading = None  # its callback refers to the piece, which would keep the bytes
-                read.append(ReadFile(piece.name, piece.data, records, piece.location))
                 self._ready += self._copies.pop(piece.sha256)
         done = [file for file in self._files if file.opened and not file.unstored]
         self._files = [file for file in self._files if file.unstored or not file.opened]
@@ -208,6 +207,15 @@ class Intake:
             seen += [Sighting(f.path, f.sha256, f.location) for f in read if f.sha256 not in new]
         self._progress.known += seen
         self._progress.finished += [Finished(f.source, f.sha256s, f.error) for f in done]
+
+
+def read_file(
+    path: str, data: bytes | None, reading: Future[list[str]], location: str | None = None
+) -> ReadFile:
+    """A finished reading, as the store takes it."""
+    records = records_of(path, reading)
+    as_sent = all(record.outcome != "unreadable" for record in records)
+    return ReadFile(path, data, records, location, reading.result() if as_sent else ())
 
 
 def _fingerprint(source: Source) -> str | None:

@@ -60,9 +60,9 @@ def add(
 
 def _entries(file: ReadFile, trails: Mapping[str, trail.Trail]) -> Iterator[Entry]:
     origins = ledger_rows.origins(file.sha256, file.records, reader_version())
-    for origin, record in zip(origins, file.records, strict=True):
-        own = alone(origin.id, record, trails.get(origin.id, ()))
-        yield Entry(origin, own, record.model_dump_json())
+    lines = file.lines or [record.model_dump_json() for record in file.records]
+    for origin, record, line in zip(origins, file.records, lines, strict=True):
+        yield Entry(origin, alone(origin.id, record, trails.get(origin.id, ())), line)
 
 
 def reread(connection: Connection, read: Sequence[ReadFile]) -> Relinking:

@@ -19,6 +19,7 @@ class ReadFile:
     data: bytes | None  # None where the bytes could not be had
     records: "Sequence[Record]"
     location: str | None = None  # the absolute path or URL, where `path` is not one
+    lines: Sequence[str] = ()  # the records as JSON, where a worker has written them already
 
     @cached_property
     def sha256(self) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pdfplumber
+from pdfminer.layout import LTChar, LTContainer
 from pdfminer.pdffont import PDFFont, PDFUnicodeNotDefined
 from pdfminer.pdfinterp import PDFResourceManager
 from pdfplumber.page import Page
@@ -51,12 +52,19 @@ def drawings(data: bytes, pages: list[int] | None = None) -> Iterator[tuple[int,
 
 def _drawing(page: Page) -> Drawing:
     left, top, right, bottom = _shown_area(page)
-    drawing = Drawing(right - left, bottom - top, _glyphs(page, left, top))
+    # `page.chars` would make a dictionary of each glyph, which costs more than the parsing does.
+    items = list(_leaves(page.layout))
+    chars = [item for item in items if isinstance(item, LTChar)]
+    corner = left - page.mediabox[0], page.height + page.mediabox[1] - top
+    drawing = Drawing(right - left, bottom - top, _glyphs(chars, *corner))
+    shapes = defaultdict(list)
+    for shape in (page.process_object(item) for item in items if not isinstance(item, LTChar)):
+        shapes[shape["object_type"]].append(shape)
 
     def box(item: dict[str, Any]) -> Box:
         return item["x0"] - left, item["top"] - top, item["x1"] - left, item["bottom"] - top
 
-    for path in page.lines + page.rects + page.curves:
+    for path in shapes["line"] + shapes["rect"] + shapes["curve"]:
         filled = path["fill"] and not _is_white(path["non_stroking_color"])
         if drawing.add_shape(box(path)) or not (filled or path["stroke"]):
             continue
@@ -67,7 +75,7 @@ def _drawing(page: Page) -> Drawing:
         points = [(x - left, y - top) for x, y in path["pts"]]
         closing = points[:1] if path["object_type"] == "rect" else []
         drawing.add_outline(points + closing, filled, path["stroke"])
-    drawing.pictures = [box(image) for image in page.images if not drawing.add_shape(box(image))]
+    drawing.pictures = [area for area in map(box, shapes["image"]) if not drawing.add_shape(area)]
     return drawing
 
 
@@ -83,41 +91,44 @@ def _shown_area(page: Page) -> Box:
     return x0 + left, y0 + top, x1 - right, y1 - bottom
 
 
-def _glyphs(page: Page, left: float, top: float) -> Glyphs:
+def _leaves(container: LTContainer[Any]) -> Iterator[Any]:
+    for item in container:
+        yield from _leaves(item) if isinstance(item, LTContainer) else [item]
+
+
+def _glyphs(chars: list[LTChar], left: float, top: float) -> Glyphs:
+    """`left` and `top` are the page's corner in pdfminer's coordinates, where y points up."""
     rows = []
     spaced = False
-    descents = _descents(page)
-    for char in page.chars:
-        text = UNREAD_GLYPH if char["text"].startswith("(cid:") else char["text"]
+    descents = _descents(chars)
+    for char in chars:
+        text = UNREAD_GLYPH if char.get_text().startswith("(cid:") else char.get_text()
         if text.isspace():
             spaced = True
             continue
-        a, b, _, _, x, y = char["matrix"]
-        # The matrix is in pdfminer's coordinates, as are y0 and y1.
-        x, y = x + page.mediabox[0] - left, char["top"] + char["y1"] - y - top
-        level = abs(a) > abs(b)
-        advance, size = (char["width"], char["height"])[:: 1 if level else -1]
+        a, b, _, _, x, y = char.matrix
+        advance, size = (char.width, char.height)[:: 1 if abs(a) > abs(b) else -1]
         if a > 0 and not b:
             # Text rise shows only in the box, which hangs below the baseline by the font's descent.
-            hang = (char["bottom"] - top - y) / max(size, 0.1)
-            y += (hang - descents[char["fontname"]]) * size
+            y -= ((y - char.y0) / max(size, 0.1) - descents[char.fontname]) * size
         angle = round(math.degrees(math.atan2(-b, a)), 2)
-        ink = WHITE if _is_white(char["non_stroking_color"]) else INKED
+        colour = char.graphicstate.ncolor
+        ink = WHITE if _is_white(colour if isinstance(colour, tuple) else (colour,)) else INKED
         for character in text.replace("\xad", "-"):
             code = ord(character if character >= " " else UNREAD_GLYPH)
-            rows.append((code, x, y, advance, size, angle, ink, spaced))
+            rows.append((code, x - left, top - y, advance, size, angle, ink, spaced))
             spaced = False
     code, *measures, spaces = np.array(rows, float).reshape(-1, len(Glyphs._fields)).T
     return Glyphs._make((code.astype(np.int64), *measures, spaces.astype(bool)))
 
 
-def _descents(page: Page) -> dict[str, float]:
+def _descents(chars: list[LTChar]) -> dict[str, float]:
     """How far each font's boxes usually hang below the baseline, in ems."""
     hangs = defaultdict(list)
-    for char in page.chars:
-        a, b, _, _, _, y = char["matrix"]
+    for char in chars:
+        a, b, _, _, _, y = char.matrix
         if a > 0 and not b:
-            hangs[char["fontname"]].append(round((y - char["y0"]) / max(char["height"], 0.1), 3))
+            hangs[char.fontname].append(round((y - char.y0) / max(char.height, 0.1), 3))
     return {font: mode(found) for font, found in hangs.items()}
 
 

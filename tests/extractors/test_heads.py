@@ -294,3 +294,11 @@ def test_a_head_with_a_short_name_and_its_contracts_on_one_line():
         "Morvelle SA",
         ["MV1", "MV2", "MV6"],
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "month"), [("Mrz", 3), ("März", 3), ("Marz", 3), ("maj", 5), ("Sept.", 9), ("Okt", 10)]
+)
+def test_names_of_months(name, month):
+    notice = read(eurex("Special Dividend", f"{DIVIDEND} Ex-Tag: 20. {name} 2026")).notice
+    assert notice.ex_date == date(2026, month, 20)
