@@ -14,7 +14,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import archive, corpus, single
+from benchmarks import archive, cluster, corpus, single
 from benchmarks.timing import ROOT
 
 Options = argparse.Namespace
@@ -34,6 +34,10 @@ PARTS: dict[str, tuple[str, Callable[[Options], bool]]] = {
     "growth": (
         "time and memory as the archive grows, and the second run",
         lambda o: archive.growth(o.cache, o.sizes),
+    ),
+    "cluster": (
+        "the CPU time of each process, on Dask and PostgreSQL",
+        lambda o: cluster.shares(o.cache, o.sizes[1]),
     ),
     "length": ("a notice ten times as long", lambda o: single.length(o.repeats * 3)),
     "watch": ("from a finished file to the store", lambda o: _script("watch_latency", o)),
@@ -77,7 +81,7 @@ def _options() -> Options:
     parser.add_argument("--cache", type=Path, default=cache, help=f"keeps the PDFs ({cache})")
     parser.add_argument("--small", action="store_true", help="small sizes, to try it out")
     parser.add_argument("--count", type=int, help="PDFs for compare (1000)")
-    parser.add_argument("--sizes", type=int, nargs=2, help="for growth; the first for workers")
+    parser.add_argument("--sizes", type=int, nargs=2, help="for growth; for workers, and cluster")
     parser.add_argument("--copies", type=int, help="of each PDF, for shared (20)")
     parser.add_argument("--repeats", type=int, help="for start-up and length (7)")
     options = parser.parse_args()

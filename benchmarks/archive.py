@@ -48,7 +48,7 @@ def workers(cache: Path, count: int, rounds: int = 3) -> bool:
         for (number, allowed), done in runs.items():
             with _new_store(cache) as db:
                 done.append(_ingest(corpus, db, number, one_core=allowed == 1))
-                right = min(right, _count_right(corpus, db))
+                right = min(right, count_right(corpus, db))
         ceilings.append(_two_at_once(corpus))
     seconds = [median(run.seconds for run in done) for done in runs.values()]
     rows = [
@@ -87,7 +87,7 @@ def growth(cache: Path, counts: list[int]) -> bool:
         with _new_store(cache) as db:
             first = _ingest(corpus, db, 2, memory=True)
             second = _ingest(corpus, db, 2)
-            right = _count_right(corpus, db)
+            right = count_right(corpus, db)
         all_right &= right == count
         each = (f"{seconds * 1000 / count:.1f}" for seconds in (first.seconds, first.cpu_seconds))
         peaks = (f"{first.peaks[role]:.0f}" for role in ("main", "child"))
@@ -108,7 +108,7 @@ def _compare(title: str, corpus: Corpus) -> bool:
     for name in ("pdfplumber", "invoice2data", "floor"):  # in turns: a machine's speed drifts
         with _new_store(corpus.folder.parent) as db:
             ingests.append(_ingest(corpus, db, 1, one_core=True))
-            right = min(right, _count_right(corpus, db))
+            right = min(right, count_right(corpus, db))
         command = (sys.executable, "-m", "benchmarks.rivals", name, corpus.folder)
         rivals.append(run(*command, one_core=True))
     plumber, templates, floor = rivals
@@ -151,7 +151,7 @@ def _ingest(corpus: Corpus, db: Path, workers: int, **options: bool) -> Run:
     return run(*command, statuses=(0, 1, 3), **options)
 
 
-def _count_right(corpus: Corpus, db: Path) -> int:
+def count_right(corpus: Corpus, db: Path | str) -> int:
     """How many files the store holds once, with the right verdict. The first faults are shown."""
     found: dict[str, list[str]] = {name: [] for name in corpus.verdicts}
     for line in filter(None, run(EXFACTOR, "list", "--json", "--db", db).output.split("\n")):
