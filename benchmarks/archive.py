@@ -79,26 +79,37 @@ def _two_at_once(corpus: Corpus) -> float:
     return 2 * alone / max(each.result().seconds for each in pair)
 
 
-def growth(cache: Path, counts: list[int]) -> bool:
+def growth(cache: Path, counts: list[int], rounds: int = 3) -> bool:
     """With the second run over each archive, since the stores are at hand."""
-    rows, repeats, all_right = [], [], True
-    for count in counts:
-        corpus = build(cache, count)
-        with _new_store(cache) as db:
-            first = _ingest(corpus, db, 2, memory=True)
-            second = _ingest(corpus, db, 2)
-            right = count_right(corpus, db)
-        all_right &= right == count
-        each = (f"{seconds * 1000 / count:.1f}" for seconds in (first.seconds, first.cpu_seconds))
-        peaks = (f"{first.peaks[role]:.0f}" for role in ("main", "child"))
-        rows.append((f"{count:,}", f"{first.seconds:.1f}", *each, *peaks, f"{right:,}"))
-        share = f"{second.seconds / first.seconds:.1%}"
-        repeats.append((f"{count:,}", f"{first.seconds:.1f}", f"{second.seconds:.2f}", share))
-    header = ("PDFs", "seconds", "ms each", "CPU ms each", "main MB", "worker MB", "right verdicts")
-    note = "Two workers, into SQLite. Memory is the peak resident size; of workers, the largest."
+    corpora = {count: build(cache, count) for count in counts}
+    runs: dict[int, list[tuple[Run, Run, int]]] = {count: [] for count in counts}
+    for _ in range(rounds):
+        for count, corpus in corpora.items():
+            with _new_store(cache) as db:
+                first = _ingest(corpus, db, 2, memory=True)
+                runs[count].append((first, _ingest(corpus, db, 2), count_right(corpus, db)))
+    rows, all_right = [], True
+    for count, done in runs.items():
+        firsts, repeats, rights = zip(*done, strict=True)
+        all_right &= min(rights) == count
+        fastest, middle, slowest = (f(r.seconds for r in firsts) for f in (min, median, max))
+        again = median(r.seconds for r in repeats)
+        rows.append(
+            (
+                f"{count:,}",
+                f"{middle:.1f} ({fastest:.1f} to {slowest:.1f})",
+                f"{middle * 1000 / count:.1f}",
+                *(f"{max(r.peaks[role] for r in firsts):.0f}" for role in ("main", "child")),
+                f"{again:.2f} ({again / middle:.1%})",
+                f"{min(rights):,}",
+            )
+        )
+    header = ("PDFs", "seconds", "ms each", "main MB", "worker MB", "second run", "right verdicts")
+    note = (
+        f"Two workers, into SQLite; medians of {rounds} rounds. Memory is the peak resident size. "
+        "The second run is the same command again, with no file changed."
+    )
     table("A growing archive", header, rows, note)
-    columns = ("PDFs", "first run, seconds", "second run, seconds", "share")
-    table("A second run", columns, repeats, "The same command again, with no file changed.")
     return all_right
 
 

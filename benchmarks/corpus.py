@@ -36,7 +36,7 @@ class Entry:
     action: Action
     layout: str
     wrong: bool
-    wrong_sheet: bool = False  # of the same event, at Eurex
+    has_lender: bool = False  # a right notice of the same event states the terms
 
 
 @dataclass(frozen=True)
@@ -80,15 +80,17 @@ def _version() -> str:
 def _entries() -> Iterator[Entry]:
     rng, indexes = Random("corpus"), counting()
     for facts, nordic in _actions(rng):
-        wrong_sheet = False
-        for layout in _layouts(facts, nordic, rng):
+        wrong = {
+            layout: rng.random() < 0.02 and layout in layouts_for(facts, with_factor=True)
+            for layout in _layouts(facts, nordic, rng)
+        }
+        has_lender = any(not wrong[layout] for layout in wrong.keys() - {"eurex-bare-result"})
+        for layout in wrong:
             index = next(indexes)
             if index % BAD_EVERY == BAD_EVERY - 1:
                 yield Entry(index, facts, "bad", wrong=False)
                 index = next(indexes)
-            wrong = rng.random() < 0.02 and layout in layouts_for(facts, with_factor=True)
-            yield Entry(index, facts, layout, wrong, wrong_sheet)
-            wrong_sheet |= wrong and layout == "eurex-sheet"
+            yield Entry(index, facts, layout, wrong[layout], has_lender)
 
 
 def _actions(rng: Random) -> Iterator[tuple[Action, bool]]:
@@ -125,8 +127,7 @@ def _write(folder: Path, suffix: str, entry: Entry) -> tuple[str, list[str]]:
     else:
         sample = write(entry.action, entry.layout, entry.wrong)
         data = sample.pdf() if suffix == ".pdf" else sample.text.encode()
-        # In the store, a result's sheet supplies the terms that it leaves out, unless it is wrong.
-        supplied = sample.verdict == "consistent" and not entry.wrong_sheet
+        supplied = sample.verdict == "consistent" and entry.has_lender
         verdicts = ["reproduced" if supplied else sample.verdict]
     path = folder / str(entry.action.ex_date.year) / f"{entry.index:06d}-{entry.layout}{suffix}"
     path.parent.mkdir(parents=True, exist_ok=True)
