@@ -1,5 +1,6 @@
 """Dates, and what each is the date of. A strict pattern finds them; day comes before month."""
 
+from contextlib import suppress
 from datetime import date
 from functools import cache
 
@@ -18,6 +19,12 @@ _BEFORE_YEAR = Before(
     r"|(?P<day>[0-3]?[0-9])(?P<mark>[./-])(?P<month>[01]?[0-9])[./-])"
 )
 _AFTER_YEAR = Pattern(r"-(?P<month>[01][0-9])-(?P<day>[0-3][0-9])(?![0-9])")
+_SHORT = Pattern(
+    rf"(?:(?:{_DAY}(?: of |[ -])?{_MONTH}|{_MONTH}\.? {_DAY})(?:,?[ -]['’]?(?P<year>[0-9][0-9]))?"
+    r"|(?P<day>[0-3]?[0-9])[./-](?P<month>[01]?[0-9])[./-](?P<year>[0-9][0-9]))(?!\w|[.,:][0-9])"
+)
+# Days from the date of issue. Under a year, so that a short date has one reading at most.
+_NEAR = range(-31, 275)
 
 _ISSUED = Phrases(
     "issue date",
@@ -113,6 +120,10 @@ def _months() -> dict[str, int]:
     }
 
 
+def _month(parts: Match) -> int | None:
+    return int(parts["month"]) if parts["month"].isdigit() else _months().get(parts["month"])
+
+
 class Dates:
     """The dates of a text. Finding them takes them out of `Text.rest`."""
 
@@ -132,7 +143,7 @@ class Dates:
         if parts is None:
             return
         span = Span(min(parts.start(), year.start()), max(parts.end(), year.end()))
-        month = int(parts["month"]) if parts["month"].isdigit() else _months().get(parts["month"])
+        month = _month(parts)
         if month is None:
             return
         day, slashed = int(parts["day"]), parts.groupdict().get("mark") == "/"
@@ -184,21 +195,66 @@ class Dates:
         pairs = [
             (label, found)
             for label, found in self.labelled(_EX_DATE)
-            if not _NOT_THE_DAY.ending(text.low, label.start())
-            and not _OLD.ending(text.low, label.start())
-            and not any(word in text.low[label.start() - 9 : found.start] for word in _LATER)
+            if self._is_current(label, found.start)
         ]
         pairs.sort(key=lambda pair: not text.begins_line(pair[0].start()))
         named = [found for _, found in pairs]
         return named or [each for each in self.all if _NAMED_AFTER.match(text.low, each.end)]
 
+    def short_ex_date(self) -> Match | None:
+        """One with two digits for its year, or with no year."""
+        rest = self.text.rest
+        for label in _EX_DATE.findall(rest):
+            link = _LINK.match(rest, label.end())
+            if link is None:
+                continue
+            # The "15.04" of "15.04.26" also passes for a time of day.
+            parts = _SHORT.match(rest, link.end()) or (
+                _SHORT.match(rest, link.start("time")) if link["time"] else None
+            )
+            if parts and _month(parts) and self._is_current(label, parts.start()):
+                moved = _MOVED.match(rest, parts.end())
+                return (_SHORT.match(rest, moved.end()) if moved else None) or parts
+        return None
+
+    def _is_current(self, label: Match, value_start: int) -> bool:
+        low = self.text.low
+        return not (
+            _NOT_THE_DAY.ending(low, label.start())
+            or _OLD.ending(low, label.start())
+            or any(word in low[label.start() - 9 : value_start] for word in _LATER)
+        )
+
 
 _LATER = ("second ", "third ", "fourth ", "next ")
 
 
+def _completed(parts: Match, issued: date) -> date | None:
+    for year in range(issued.year - 1, issued.year + 2):
+        with suppress(ValueError):
+            day = date(year, _month(parts) or 0, int(parts["day"]))
+            if parts["year"] in (None, f"{day:%y}") and (day - issued).days in _NEAR:
+                return day
+    return None
+
+
+def _read_short_ex_date(draft: Draft, parts: Match, issued: Found[date] | None) -> None:
+    span = Span(parts.start(), parts.start() + len(parts[0].rstrip(".")))
+    printed = draft.text.quote(*span)
+    if day := _completed(parts, issued.value) if issued else None:
+        draft.set("ex_date", Found(day, *span))
+        message = f"The ex-date {printed} was read as {day}, going by the date of issue."
+        draft.doubt("ambiguous_reading", message, "ex_date", "info")
+        draft.text.take([span])
+    else:
+        message = f"The ex-date {printed} was not read, as its year is in doubt."
+        draft.doubt("not_understood", message, severity="warning", place=span)
+
+
 def read_dates(draft: Draft, dates: Dates) -> None:
     text = draft.text
-    draft.set("issued", dates.issued())
+    issued = dates.issued()
+    draft.set("issued", issued)
     if ex_dates := dates.ex_dates():
         draft.set("ex_date", ex_dates[0])
         for other in [each for each in ex_dates if each.value != ex_dates[0].value][:1]:
@@ -207,6 +263,8 @@ def read_dates(draft: Draft, dates: Dates) -> None:
         if ex_dates[0].start in dates.either_order:
             message = f"The ex-date was read day first, as {ex_dates[0].value}."
             draft.doubt("ambiguous_reading", message, "ex_date", "info")
+    elif short := dates.short_ex_date():
+        _read_short_ex_date(draft, short, issued)
     for _, found in dates.labelled(_CUM_DATE)[:1]:
         draft.set("cum_date", found)
     for label, found in dates.labelled(_RECALCULATION)[::-1]:  # the first stays

@@ -71,6 +71,41 @@ def test_ex_dates(words):
     assert read(eurex("Special Dividend", DIVIDEND, words)).notice.ex_date == date(2026, 3, 12)
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        "The ex-date is 12 March.",
+        "The ex-date is Thursday, March 12, and the record date March 13.",
+        "Ex-date: 12.03.26",
+        "Ex date\t12-Mar-26",
+        "Ex-date 12/03/26",
+        "X-dag är den 12 mars.",
+        "The ex-date has moved from 5 March to 12 March.",
+    ],
+)
+def test_a_short_ex_date_takes_its_year_from_the_date_of_issue(words):
+    record = read(eurex("Special Dividend", DIVIDEND, words))
+    assert record.notice.ex_date == date(2026, 3, 12)
+    assert [(d.code, d.pointer) for d in record.notice.doubts] == [
+        ("ambiguous_reading", "/ex_date")
+    ]
+
+
+@pytest.mark.parametrize("words", ["Ex-date: 26-03-12", "Ex-date: 31.04.26", "Ex-date: 2 January"])
+def test_a_short_ex_date_far_from_the_date_of_issue_is_not_guessed(words):
+    record = read(eurex("Special Dividend", DIVIDEND, words))
+    assert record.notice.ex_date is None
+    assert "not_understood" in raised(record)
+
+
+@pytest.mark.parametrize(
+    "words", ["The ex-date is in March 2026.", "It is paid after the ex-date on 14 March."]
+)
+def test_other_words_after_the_label_are_no_short_ex_date(words):
+    notice = read(eurex("Special Dividend", DIVIDEND, words)).notice
+    assert (notice.ex_date, notice.doubts) == (None, [])
+
+
 def test_a_number_that_ends_in_ex_is_no_label():
     notice = read(euronext("Special Dividend", DIVIDEND).replace("260309DA", "260309EX")).notice
     assert (notice.ex_date, notice.doubts) == (date(2026, 3, 10), [])
