@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 from calculation.calendars import calendar_findings
 from calculation.ratio import RatioCheck
-from schemas.notice import Finding, Notice, Term
+from schemas.notice import Finding, Notice, Term, worst_first
 from schemas.record import Result, Supplied, Verdict, worst
 from schemas.validation import problems
 from schemas.words import METHODS
-
-_SEVERITIES = ("error", "warning", "info")
 
 
 class Assessment(NamedTuple):
@@ -39,7 +37,7 @@ def check_notice(
             result.verdict = "needs_review"
         results.append(result)
         findings += [finding for finding in found if finding not in findings]
-    findings.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
+    findings.sort(key=worst_first)
     verdicts: list[Verdict] = [result.verdict for result in results] or ["needs_review"]
     return Assessment(worst(verdicts), results, findings)
 

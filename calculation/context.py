@@ -2,19 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Literal
 
 from calculation.checks import check_notice
 from calculation.corrections import corrected
 from calculation.linking.facts import Facts, content_digest, digest, facts_of
 from calculation.linking.placement import Placement
 from calculation.own_prices import PriceCheck
-from schemas.notice import Finding, Notice, Severity, Term
+from schemas.notice import Finding, Notice, Term, worst_first
 from schemas.record import Record, Supplied, Verdict, worst
 from schemas.stored import Price, Review
 
 Offered = dict[int, dict[Term, Supplied]]  # by adjustment
-_SEVERITIES = get_args(Severity)
 
 
 @dataclass
@@ -111,7 +110,7 @@ def in_context(own: Alone, placement: Placement | None, prices: Sequence[Price])
     signed = _signature(own.reviews, seal, findings)
     if findings:
         findings = [*record.findings, *findings]
-        findings.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
+        findings.sort(key=worst_first)
         record = record.model_copy(update={"findings": findings})
     return InContext(record, typed, signed, seal)
 

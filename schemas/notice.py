@@ -1,7 +1,7 @@
 """What a notice says, as printed. `schemas.validation` tells whether it makes sense."""
 
 from datetime import date
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field
 
@@ -43,6 +43,7 @@ ContractType = Literal["option", "future", "gross_return", "dividend_future", "l
 FigureKind = Literal["contract_size", "exercise_price", "settlement_price", "contract_multiplier"]
 SizeRounding = Literal["nearest_share", "down_to_share", "four_places"]
 Severity = Literal["error", "warning", "info"]
+_SEVERITIES = get_args(Severity)
 
 
 class Finding(Model):
@@ -51,6 +52,11 @@ class Finding(Model):
     message: str
     adjustment: int | None = sparse(None, "Index of the adjustment; absent for the whole notice.")
     pointer: str | None = sparse(None, "JSON Pointer into the notice, to the value concerned.")
+
+
+def worst_first(finding: Finding) -> int:
+    """The key by which findings are sorted."""
+    return _SEVERITIES.index(finding.severity)
 
 
 class Money(Model):

@@ -9,7 +9,7 @@ from exfactor.web import fields, wording
 from exfactor.web.typing_in import Field, as_typed
 from schemas.base import fixed
 from schemas.document import Box, Evidence
-from schemas.notice import Adjustment, Figure, Finding, Notice
+from schemas.notice import Adjustment, Figure, Finding, Notice, worst_first
 from schemas.record import Result
 from schemas.stored import StoredRecord
 from schemas.validation import MONEY_TERMS
@@ -18,7 +18,6 @@ _Other = tuple[str, str, str | None]  # pointer, label and note
 
 _ALWAYS_SHOWN = {"company", "event", "ex_date", "stage", "method", "products"}
 _CODE_IN_LIST = re.compile(r"(products|references|letters|types)/[0-9]+$")
-_SEVERITIES = ("error", "warning", "info")
 FIGURES_AS_ROWS = 6  # more of one kind are a ladder
 WRONG_ROWS_SHOWN = 12
 
@@ -98,7 +97,7 @@ class Sheet:
         self._evidence = _with_parents(record.notice.evidence if record.notice else {})
         self._severities = {
             _row_pointer(finding.pointer): finding.severity
-            for finding in sorted(record.findings, key=_rank, reverse=True)
+            for finding in sorted(record.findings, key=worst_first, reverse=True)
             if finding.pointer and finding.severity != "info"
         }
         # A list from which an item was removed counts as typed, but the other items do not.
@@ -113,7 +112,9 @@ class Sheet:
             self._read(record.notice)
         # A remark that holds for several adjustments is made once.
         remarks = {each.message: each for each in record.findings if each.severity == "info"}
-        urgent = sorted((each for each in record.findings if each.severity != "info"), key=_rank)
+        urgent = sorted(
+            (each for each in record.findings if each.severity != "info"), key=worst_first
+        )
         self.points = [self._point(finding) for finding in [*urgent, *remarks.values()]]
 
     def row(self, pointer: str) -> Row | None:
@@ -240,10 +241,6 @@ class Sheet:
 def _area(box: Box) -> float:
     left, top, right, bottom = box
     return (right - left) * (bottom - top)
-
-
-def _rank(finding: Finding) -> int:
-    return _SEVERITIES.index(finding.severity)
 
 
 def _row_pointer(pointer: str) -> str:
