@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from schemas.errors import UserError
+from schemas.words import plain
 
 
 def replace(path: str | Path, chunks: Iterable[bytes], durable: bool = True) -> None:
@@ -59,4 +60,4 @@ def spare(output: str | Path | None, *inputs: str | Path | None) -> None:
 
 def tell(message: str) -> None:
     """On standard error, without the control characters that a notice may hold."""
-    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+    print(plain(message), file=sys.stderr)

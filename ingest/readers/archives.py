@@ -10,6 +10,7 @@ from typing import IO
 
 from ingest import limits
 from schemas.errors import Unreadable
+from schemas.words import plain
 
 Packed = bytes | IO[bytes]  # a file must be seekable, and is never read whole
 
@@ -126,8 +127,7 @@ def _members(
 
 def safe_name(name: str) -> str:
     """A member's name as a label: relative, with forward slashes and no control characters."""
-    printable = "".join(character if character.isprintable() else " " for character in name)
-    steps = printable.replace("\\", "/").split("/")
+    steps = plain(name).replace("\\", "/").split("/")
     return "/".join(step for step in steps if step not in ("", ".", "..")) or "unnamed"
 
 
