@@ -64,9 +64,10 @@ def blocks(text: Text, mentions: Mentions) -> list[Scope]:
         Scope(spans=[Span(*span)])
         for span in zip(starts, [*starts[1:], len(text.flat)], strict=True)
     ]
+    named = mentions.products + codes.labelled(text, headings=True)
+    adjusted = without(named, codes.not_adjusted(text))
     for scope in scopes:
-        named = scope.own(mentions.products + codes.labelled(text, headings=True))
-        scope.products = without(named, codes.not_adjusted(text))
+        scope.products = scope.own(adjusted)
     return scopes
 
 
