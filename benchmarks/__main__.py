@@ -14,7 +14,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import archive, cluster, corpus, single
+from benchmarks import archive, corpus, single
 from benchmarks.timing import ROOT
 
 Options = argparse.Namespace
@@ -35,10 +35,7 @@ PARTS: dict[str, tuple[str, Callable[[Options], bool]]] = {
         "time and memory as the archive grows, and the second run",
         lambda o: archive.growth(o.cache, o.sizes),
     ),
-    "cluster": (
-        "the CPU time of each process, on Dask and PostgreSQL",
-        lambda o: cluster.shares(o.cache, o.sizes[1]),
-    ),
+    "cluster": ("the CPU time of each process, on Dask and PostgreSQL", lambda o: _cluster(o)),
     "length": ("a notice ten times as long", lambda o: single.length(o.repeats * 3)),
     "watch": ("from a finished file to the store", lambda o: _script("watch_latency", o)),
     "report": ("a report on a large store", lambda o: _script("report_size", o)),
@@ -97,6 +94,12 @@ def _write_corpora(options: Options) -> bool:
     for count in (options.count, *options.sizes):
         print(corpus.build(options.cache, count).folder, file=sys.stderr)
     return True
+
+
+def _cluster(options: Options) -> bool:
+    from benchmarks import cluster  # only this part needs Dask and psycopg
+
+    return cluster.shares(options.cache, options.sizes[1])
 
 
 def _script(name: str, options: Options) -> bool:

@@ -72,10 +72,9 @@ def workers(cache: Path, count: int, rounds: int = 3) -> bool:
 
 def _two_at_once(corpus: Corpus) -> float:
     """What the second core is worth."""
-    command = (sys.executable, "-m", "benchmarks.rivals", "floor", corpus.folder)
-    alone = run(*command).seconds
+    alone = _rival("floor", corpus).seconds
     with ThreadPoolExecutor(2) as threads:
-        pair = [threads.submit(run, *command) for _ in range(2)]
+        pair = [threads.submit(_rival, "floor", corpus) for _ in range(2)]
     return 2 * alone / max(each.result().seconds for each in pair)
 
 
@@ -120,8 +119,7 @@ def _compare(title: str, corpus: Corpus) -> bool:
         with _new_store(corpus.folder.parent) as db:
             ingests.append(_ingest(corpus, db, 1, one_core=True))
             right = min(right, count_right(corpus, db))
-        command = (sys.executable, "-m", "benchmarks.rivals", name, corpus.folder)
-        rivals.append(run(*command, one_core=True))
+        rivals.append(_rival(name, corpus, one_core=True))
     plumber, templates, floor = rivals
     fastest, ours, slowest = sorted(ingests, key=lambda each: each.seconds)
     results = [
@@ -160,6 +158,10 @@ def _new_store(parent: Path) -> Iterator[Path]:
 def _ingest(corpus: Corpus, db: Path, workers: int, **options: bool) -> Run:
     command = (EXFACTOR, "ingest", corpus.folder, "--db", db, "--workers", workers)
     return run(*command, statuses=(0, 1, 3), **options)
+
+
+def _rival(name: str, corpus: Corpus, **options: bool) -> Run:
+    return run(sys.executable, "-m", "benchmarks.rivals", name, corpus.folder, **options)
 
 
 def count_right(corpus: Corpus, db: Path | str) -> int:
