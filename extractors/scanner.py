@@ -2,19 +2,16 @@
 
 from collections.abc import Container, Iterator
 from functools import cache
+from string import Template
 
 import regex
 
-from exfactor.extractors.lexicon import listed, months
+from exfactor.extractors.lexicon import listed, load, months
+from exfactor.extractors.rules import FOLDER
 from exfactor.extractors.tokens import CELL, HYPHEN, LINE, PARAGRAPH, Token
-from exfactor.schemas.document import UNREAD_GLYPH
 
-_MARKS = {
-    ":": "COLON", ",": "COMMA", ";": "SEMICOLON", "(": "OPEN", "[": "OPEN", ")": "CLOSE",
-    "]": "CLOSE", "/": "SLASH", "÷": "SLASH", "-": "DASH", "–": "DASH", "—": "DASH", "=": "EQUALS",
-    "≈": "EQUALS", "*": "STAR", "×": "STAR", "+": "PLUS", "&": "AMPERSAND", ".": "STOP",
-    "!": "STOP", "?": "STOP", "•": "STOP", "▪": "STOP", "→": "ARROW", UNREAD_GLYPH: "DAMAGED",
-}  # fmt: skip
+_TOKENS = load(FOLDER / "tokens.toml")
+_MARKS = {mark: kind for kind, marks in _TOKENS["marks"].items() for mark in marks}
 _QUOTES = frozenset("\"“”„'‘’`´«")
 _WORD_PARTS = regex.compile(
     r"\p{Lu}{2,}(?=\p{Ll}{3})|\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|\p{Lu}|[0-9]+"
@@ -25,55 +22,13 @@ _WIDEST_WRAPPED = 120
 
 @cache
 def _pattern() -> regex.Pattern[str]:
-    month = "(?i:" + "|".join(sorted(months(), key=len, reverse=True)) + r")(?!\p{L})"
-    day = rf"[0-3]?[0-9](?:{'|'.join(listed('ordinal_endings'))})?(?![0-9])"
-    year = r"(?:19|20)[0-9]{2}(?![0-9]|[.,][0-9])"
-    plain = r"(?:[a-z]++|[A-Z][a-z]++(?!,?\s{1,2}[0-9]))(?=[ ,\n])"  # no link, and no month
-    return regex.compile(
-        rf"""(?<=[A-Za-z0-9,.:)])(?P<WORDS>(?:\ (?!Re\b){plain})++)  # most of a text, in runs
-        |(?P<gap>\s*+)(?:
-         (?P<ARROW>[àè](?<=[0-9]\ .)(?=\ [0-9]))  # Wingdings' arrows
-        |(?P<RUPEE>Re(?=\.?\ ?[01]\b))
-        |(?P<WORD>{plain}|\p{{Ll}}++(?=[ ,\n]))
-        |(?P<NAME>\p{{Lu}}\p{{Ll}}++\.com\b(?![/.]\w))
-        |(?P<LINK>(?:https?://|www\.)[^\s<>]*[^\s<>.,;)]
-            |[\w.+-]{{1,64}}+(?:@[\w.-]*\w|(?<=\.(?:pdf|xlsx?|csv|gz|docx?|com))))
-        |(?=[0-9])(?:
-            (?P<DATE>{year}-[01][0-9]-[0-3][0-9]
-                |[0-3]?[0-9](?P<mark>[./-])[0-3]?[0-9](?P=mark)(?:{year}|(?<![^0-9][0-9]\.|[^0-9][0-9]\...\.)[0-9]{{2}}(?![0-9]|\.[0-9]))
-                |{day}(?:-{month}-(?:{year}|[0-9]{{2}}\b)
-                    |\.?\s{{0,2}}(?:of\s+)?{month}
-                    (?:\.?\s?,?\s{{0,2}}{year}|\ [0-9]{{2}}(?=\n)
-                        |(?<!may|MAY)(?!\.?\ ?[0-9]{{2}}\b))))
-            |(?P<SECTION>[0-9]{{1,4}}(?:\.[0-9]{{1,2}}){{2,}}(?![0-9])(?:\ ?\([0-9]{{1,2}}\))?)
-            |(?P<CUSIP_CODE>(?=[0-9]{{0,7}}[A-Z])[0-9]{{3}}[0-9A-Z]{{5}}[0-9]\b)
-            |(?P<NAME>[0-9][MX]\b)|(?P<CODE>[0-9][A-Z][A-Z0-9]{{0,4}}\b(?<!EUR|USD|SEK|CHF|GBP|GBX))
-            |(?P<NUMBER>[0-9]++(?:[.,'][0-9]++)*+)(?:(?:st|nd|rd|th)\b)?)
-        |(?=\p{{Lu}})(?:
-            (?P<DATE>{month}\.?\s{{1,2}}{day}(?:\s?,?\s{{0,2}}{year}
-                |(?<=\p{{L}}{{4}}\s[0-9a-z]+|May\ [0-9]+|\b[0-9])
-                (?![.,:]?[0-9]|:?\ +[0-9]|\ [A-Z]*[0-9])))
-            |(?P<MATURITY>{month}(?:,?\s{year}|[ -]?[0-9]{{2}}(?:/[0-9]{{2}})*(?![0-9]|[.,][0-9])))
-            |(?P<ISIN>[A-Z]{{2}}(?:[A-Z0-9]{{9}}(?<=[0-9].*[0-9].*)[0-9]|[0-9]{{8,11}})\b)
-            |(?P<ISIN>(?<=ISIN:?\ )[A-Z]{{2}}(?:\ ?[A-Z0-9]){{9}}\ ?[0-9]\b)
-            |(?P<CUSIP_CODE>[A-Z][0-9]{{4}}[0-9A-Z]{{3}}[0-9]\b)
-            |(?P<CODE>(?:[A-Z]{{1,4}}&[A-Z]{{1,6}}|[A-Z]{{2,5}}\.[ABC](?!\.))\b)
-            |(?P<SECTION>[A-Z]{{1,2}}(?:\.[0-9]{{1,2}}){{2,}})
-            |(?P<SERIES_CODE>[A-Z]{{3,5}}\ {month}\ [0-9]++(?:[-\ ][0-9]/[0-9]++)?+
-                (?:\ (?:Call|Put)s?\b|(?<=(?:Call|Put)s?\s[^\n]{{8,22}})(?![.,:][0-9]))
-                |[A-Z][A-Z0-9]{{1,7}}[0-9][A-X][0-9]{{2,}}(?:[.,][0-9]+)?[A-Z]?\b
-                |[A-Z][A-Z0-9]{{1,7}}[0-9][A-X][0-9][.,][0-9]+[A-Z]?\b)
-            |(?P<WORD>[A-Z]{{3}}(?=[0-9]+[.,][0-9](?!,[0-9]))|(?:Rs|RMB)(?=[0-9])|\p{{Lu}}\p{{Ll}}{{3,}}+(?=[0-9][.,]?[0-9])|[A-Z]_[0-9]\b))
-        |(?P<WORD>\p{{L}}[\p{{L}}0-9]*+(?:['’`]\p{{L}}+|\((?:s|n|e)\))?)
-        |(?P<PHONE>\+\ ?(?=(?:[ ()-]{{0,2}}[0-9]){{7}})
-            [0-9]++(?:[ ()-]{{1,2}}[0-9]++)*+(?![.,][0-9]))
-        |(?P<NUMBER>(?<![\w.)])\.[0-9]++)
-        |(?P<ARROW>(?:-+|=+)\ ?>)
-        |(?P<DEBRIS><_?o[\w:]{{1,6}}>)  # what is left of Word's tags
-        |(?P<STRUCK>~~[^~\n]{{1,200}}~~)
-        |(?P<MARK>\S))""",
-        regex.VERBOSE,
-    )
+    named = {
+        "months": "|".join(sorted(months(), key=len, reverse=True)),
+        "ordinal_endings": "|".join(listed("ordinal_endings")),
+    }
+    for name, pattern in _TOKENS["patterns"].items():
+        named[name] = Template(pattern).substitute(named)
+    return regex.compile(named["token"], regex.VERBOSE)
 
 
 def without_latex(text: str) -> str:
