@@ -25,6 +25,9 @@ MAX_SERIES_ROWS = 20_000
 MAX_WORKBOOK_BYTES = 50 * MEGABYTE  # unpacked
 CONVERSION_SECONDS = 60  # for LibreOffice
 
+MAX_STYLE_CHARACTERS = 5_000_000  # of a page's style sheets, without their fonts and pictures
+STYLE_SECONDS = 30  # to apply them
+
 MAX_FORMULA_DEPTH = 30  # fractions and groups inside each other
 SECONDS_PER_FILE = 120
 

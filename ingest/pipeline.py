@@ -11,6 +11,7 @@ from exfactor.extractors.reading import Refusal, extract
 from exfactor.ingest import readers
 from exfactor.ingest.readers import Part, series
 from exfactor.ingest.readers.data_files import data_file
+from exfactor.ingest.versions import note_differences
 from exfactor.schemas.document import Cover, Document
 from exfactor.schemas.notice import Finding, Notice, Term
 from exfactor.schemas.record import Outcome, Record, Supplied
@@ -59,6 +60,9 @@ def _records(source: str, parts: list[Part], prices: Prices, explained: bool) ->
     useful = useful or [min(readings.values(), key=lambda reading: reading.part.skipped)]
     others = [reading for reading in readings.values() if not any(reading is r for r in useful)]
     notes = _about_other_parts(others)
+    note_differences(
+        [(r.part.name, item) for r in useful for item in r.found if isinstance(item, Notice)]
+    )
     records = [
         _record(source, reading, index, notes, prices)
         for reading in useful

@@ -2,10 +2,10 @@
 
 import re
 
-_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _AMOUNT = re.compile(r"(?<![\d.,])\d+[.,]\d{2,}(?![.,]?\d)|\b(?:EUR|SEK|NOK|DKK|CHF|USD|GBP) ?\d")
 _DATE = re.compile(
-    rf"\b(?:\d{{1,2}}(?:\.|st|nd|rd|th)? {_MONTH}|{_MONTH}\.? \d{{1,2}}(?:st|nd|rd|th)?"
+    rf"\b(?:\d{{1,2}}(?:\.|st|nd|rd|th)? {MONTH}|{MONTH}\.? \d{{1,2}}(?:st|nd|rd|th)?"
     r"|\d{4}-\d\d-\d\d|\d{1,2}[./]\d{1,2}[./]\d{4})\b",
     re.IGNORECASE,
 )
@@ -25,6 +25,7 @@ _TERM = re.compile(
     r"|adjust|re-?calculat|strike|exercise price|lot size|contract size|split|vwap|cum\b|isin)",
     re.IGNORECASE,
 )
+_SHORT_REMARK = 5  # words, such as "Seen by the back office"
 _PHONE = re.compile(
     r"(?:\+|(?<![\d.,])00)\d[\d ()./-]{7,}|\b(?:tel|phone|fax|mob)\w*\W+[\d ()./-]{7,}", re.I
 )
@@ -55,10 +56,24 @@ def changes_notice(text: str) -> bool:
     return bool(_CHANGES.search(text))
 
 
+def casts_doubt(text: str) -> bool:
+    """Whether text has a word such as cancelled, corrected or draft."""
+    return changes_notice(text) or bool(_UNCERTAIN.search(text))
+
+
+def has_date(text: str) -> bool:
+    return bool(_DATE.search(text))
+
+
 def matters(text: str) -> bool:
     """Whether text has an amount or a date, or casts doubt on the notice that it stands on."""
-    patterns = (_AMOUNT, _DATE, _CHANGES, _UNCERTAIN)
-    return any(pattern.search(text) for pattern in patterns) or states_a_term(text)
+    return bool(_AMOUNT.search(text)) or has_date(text) or casts_doubt(text) or states_a_term(text)
+
+
+def comment_matters(text: str) -> bool:
+    """Whether a reader's comment has a digit, a term, a doubt or more than a few words."""
+    says_much = len(text.split()) > _SHORT_REMARK or any(map(str.isdigit, text))
+    return says_much or names_a_term(text) or casts_doubt(text)
 
 
 def quoted(text: str) -> str:

@@ -1,47 +1,134 @@
-"""What a web page's own style sheets hide."""
+"""What a web page's styles do to its text: they hide it, strike it through and add to it."""
 
 import re
+from collections.abc import Mapping
+from typing import TypeAlias
 
 from lxml import etree
 
-_COMMENT = re.compile(r"/\*.*?\*/|<!--|-->", re.DOTALL)
-_BRACE = re.compile(r"([^{}]*+)([{}])")
-_SIMPLE = re.compile(r"([a-z][a-z\d]*)?((?:[.#][\w-]+)+)", re.IGNORECASE)
-_NAME = re.compile(r"[.#][\w-]+")
-_SHOWS = re.compile(r"display\s*:\s*+(?!none)|visibility\s*:\s*visible", re.IGNORECASE)
-HIDES = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden|line-through", re.IGNORECASE)
+from exfactor.ingest import limits
+from exfactor.ingest.readers.declarations import Style, hides, value_of, with_inline
+
+Element: TypeAlias = etree._Element
+
+# Attributes that are set on the page's elements
+STRUCK = "exfactor-struck"
+BACKGROUND = "exfactor-background"  # the values that may name a picture
+FAINT = "exfactor-faint"  # it has no size or no opacity, though a script may give it some
+
+_ENCODED_FILE = re.compile(r"base64,[\w+/=]+")
+_ZERO = re.compile(r"0*\.?0+(?:[a-z]+|%)?", re.IGNORECASE)
+_ICON_FONT = re.compile(r"icon|awesome|glyph|symbol|dings|modules|fontello|icomoon", re.IGNORECASE)
+_PART_OF_FIGURE = re.compile(r"[\d.,]*\d[\d.,]*|%")
+_WRITTEN = re.compile(r"[^\W_]|[%€£$]")
+_WHOLE_PAGE = ("html", "body")  # which a site may hide until its script has run
+_REPLACED = ("img", "svg", "iframe", "object", "embed", "input", "select", "br", "hr")
 
 
-def mark_hidden(root: etree._Element) -> None:
-    """Set `hidden` on what a rule for a class or id hides, unless another rule may show it."""
-    hiding: dict[str, list[tuple[str | None, set[str]]]] = {}
-    showing: set[str] = set()
-    for style in root.iter("style"):
-        for selector, declarations, conditional in _rules(style.text or ""):
-            conditional |= style.get("media", "all").lower() not in ("all", "screen")
-            if _SHOWS.search(declarations):
-                showing.update(_NAME.findall(re.split(r"[\s>+~]", selector)[-1]))
-            simple = _SIMPLE.fullmatch(selector)
-            if simple and HIDES.search(declarations) and not conditional:
-                names = _NAME.findall(simple[2])
-                hiding.setdefault(names[0], []).append((simple[1], set(names)))
-    for element in root.xpath("//body//*[@class or @id]") if hiding else ():
-        own = {f".{name}" for name in element.get("class", "").split()} | {f"#{element.get('id')}"}
-        rules = (rule for name in own for rule in hiding.get(name, ()))
-        hidden = any(needed <= own and tag in (None, element.tag) for tag, needed in rules)
-        if hidden and showing.isdisjoint(own) and not _SHOWS.search(element.get("style", "")):
-            element.set("hidden", "")
+def apply(root: Element, linked: Mapping[str, str]) -> list[str]:
+    """Mark the elements by their styles, and return what could not be read.
+
+    `linked` has the sheets that came with the page, by their address.
+    """
+    styles = _cascade(root, linked)
+    unread = ["the page's style sheets, which are too large"] * (styles is None)
+    styles = styles or {}
+    invisible: set[Element] = set()
+    for element in list(root.iter(etree.Element)):
+        style = styles.get((element, None), {})
+        if attribute := element.get("style"):
+            style = styles[element, None] = with_inline(style, attribute)
+        if style:
+            _mark(element, style)
+        visibility = value_of(style, "visibility").lower()
+        inherited = visibility in ("", "inherit", "unset") and element.getparent() in invisible
+        if (hides(visibility) or inherited) and element.tag not in _WHOLE_PAGE:
+            invisible.add(element)
+    for (element, pseudo), style in styles.items():
+        if pseudo in ("before", "after", "marker") and element not in invisible:
+            _add_content(element, pseudo == "after", style, styles)
+    for element in invisible:
+        _blank(element)
+    return unread
 
 
-def _rules(sheet: str) -> list[tuple[str, str, bool]]:
-    """Return each selector with its declarations, and whether it stands inside `@media`."""
-    rules = []
-    opened: list[str] = []
-    sheet = _COMMENT.sub("", sheet + "*/") + "}"
-    for text, brace in _BRACE.findall(sheet):
-        if brace == "{":
-            opened.append(text.rpartition(";")[2])
-        elif opened:
-            selectors = opened.pop().split(",")
-            rules += [(selector.strip(), text, bool(opened)) for selector in selectors]
-    return rules
+def _cascade(
+    root: Element, linked: Mapping[str, str]
+) -> dict[tuple[Element, str | None], Style] | None:
+    """Return the styles that the sheets give, or None if they are past a limit."""
+    sheets = [
+        (text, sheet.get("media", ""))
+        for sheet in root.xpath("(//style | //link)[not(ancestor::noscript or ancestor::template)]")
+        if (text := sheet.text if sheet.tag == "style" else linked.get(sheet.get("href", "")))
+    ]
+    if not sheets:
+        return {}
+    if sum(len(_ENCODED_FILE.sub("", text)) for text, _ in sheets) > limits.MAX_STYLE_CHARACTERS:
+        return None
+    from exfactor.ingest.readers.cascade import styles_of
+
+    try:
+        return styles_of(root, sheets)
+    except (TimeoutError, RecursionError):
+        return None
+
+
+def _mark(element: Element, style: Style) -> None:
+    display = value_of(style, "display")
+    if hides(display) and element.tag not in _WHOLE_PAGE:
+        element.set("hidden", "")
+    elif display:
+        element.attrib.pop("hidden", None)
+    if "line-through" in value_of(style, "text-decoration", "text-decoration-line").lower():
+        element.set(STRUCK, "")
+    if "url(" in (pictures := value_of(style, "background", "background-image")).lower():
+        element.set(BACKGROUND, _printable(pictures))
+    if _is_faint(style):
+        element.set(FAINT, "")
+
+
+def _is_faint(style: Style) -> bool:
+    return any(_ZERO.fullmatch(value_of(style, name)) for name in ("opacity", "font-size"))
+
+
+def _blank(element: Element) -> None:
+    """Take out an invisible element's own text. Its children may be visible again."""
+    element.text = None
+    element.attrib.pop(BACKGROUND, None)
+    for child in element:
+        child.tail = None
+    if element.tag in _REPLACED:
+        element.set("hidden", "")
+
+
+def _add_content(
+    element: Element, after: bool, style: Style, styles: Mapping[tuple[Element, str | None], Style]
+) -> None:
+    """Put in the text of a ::before or ::after, unless it is an icon or mere punctuation."""
+    from exfactor.ingest.readers.cascade import generated_text
+
+    unseen = any(hides(value_of(style, name)) for name in ("display", "visibility"))
+    if "content" not in style or unseen or _is_faint(style) or element.tag in _REPLACED:
+        return
+    inherited = [style, *(styles.get((e, None), {}) for e in (element, *element.iterancestors()))]
+    font = next(filter(None, (value_of(own, "font", "font-family") for own in inherited)), "")
+    content = value_of(style, "content")
+    variables = {n: d for own in inherited[::-1] for n, d in own.items()} if "(" in content else {}
+    text = _printable(generated_text(content, element, variables))
+    added = etree.Element("span")
+    if _WRITTEN.search(text) and not _ICON_FONT.search(font.partition(",")[0]):
+        added.text = text if _PART_OF_FIGURE.fullmatch(text) else f" {text} "
+    pictures = value_of(style, "content", "background", "background-image")
+    if "url(" in pictures.lower():
+        both = f"{element.get(BACKGROUND, '')} {pictures}"
+        element.set(BACKGROUND, _printable(both))
+    if added.text and after:
+        element.append(added)
+    elif added.text:
+        added.tail, element.text = element.text, None
+        element.insert(0, added)
+
+
+def _printable(text: str) -> str:
+    """Return text with spaces for icons' glyphs, and for the characters that lxml refuses."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

@@ -2,15 +2,20 @@
 
 import base64
 import re
-from urllib.parse import unquote
+from urllib.parse import unquote, unquote_to_bytes
 
 from lxml import etree
 
-from exfactor.ingest.readers import significance
+from exfactor.ingest.readers import significance, stamps, styles
+from exfactor.ingest.readers.characters import decode
 from exfactor.ingest.readers.embedded import LOGO, Pictures
 
 _PIXELS = r"(?<![\w-]){}\s*:\s*([\d.]+)\s*px"
-_FRAMED_DOCUMENT = re.compile(r"\.(?:pdf|xlsx?|csv|docx?)\b", re.IGNORECASE)
+_FRAMED_DOCUMENT = re.compile(r"\.(?:pdf|xlsx?|csv|docx?)\b|^data:\w", re.IGNORECASE)
+_URL = re.compile(r"""url\(\s*+(?:"([^"]*+)"|'([^']*+)'|([^()]*+))""", re.IGNORECASE)
+_STAMP_NAME = re.compile(
+    r"cancell?ed|withdrawn|revoked|superseded|obsolete|\b(?:void|draft)\b", re.I
+)
 _MASTHEAD = 80  # characters of text that may stand above a letterhead's logo
 _HEADING = 40  # characters before a frame that may say what it holds
 _ICON, _LOW = 48, 120  # pixels
@@ -36,14 +41,51 @@ def read_pictures(elements: list[etree._Element], pictures: Pictures) -> None:
         before += len(texts[index])
 
 
+def read_backgrounds(elements: list[etree._Element], pictures: Pictures) -> None:
+    """Note each background picture that is a stamp, by its print or else by its name."""
+    sources = [
+        "".join(found).strip()
+        for element in elements
+        for found in _URL.findall(element.get(styles.BACKGROUND, ""))
+    ]
+    sources += filter(None, (element.get("background") for element in elements))
+    at_hand = []
+    for source in dict.fromkeys(sources):
+        address, name = _address(source)
+        if data := pictures.sources.get(address) or _inline_data(source):
+            at_hand.append(data)
+        elif _STAMP_NAME.search(name.replace("_", " ")):
+            pictures.not_read(name)
+    pictures.unread += stamps.among(at_hand)
+
+
+def framed_page(element: etree._Element) -> str | None:
+    """Return the page that a frame holds in itself, and does not link to."""
+    if element.tag not in ("iframe", "object", "embed"):
+        return None
+    source = (element.get("src") or element.get("data") or "").strip()
+    data = (
+        _inline_data(source) if source.startswith(("data:text/html", "data:text/plain")) else None
+    )
+    return element.get("srcdoc") or (decode(data) if data else None)
+
+
+def _address(source: str) -> tuple[str, str]:
+    """Return the address under which a picture may have come with the page, and its file's name."""
+    address = unquote(source[4:]) if source.lower().startswith("cid:") else source
+    name = "" if source.startswith("data:") else address.partition("?")[0].rpartition("/")[2]
+    return address, name
+
+
 def _read(image: etree._Element, pictures: Pictures, first: bool, last: bool, full: bool) -> None:
     """`first` and `last`: it stands before or after the notice. `full`: there is such text."""
     source = image.get("src", "").strip()
-    address = unquote(source[4:]) if source.lower().startswith("cid:") else source
-    name = "" if source.startswith("data:") else address.partition("?")[0].rpartition("/")[2]
+    address, name = _address(source)
     label = image.get("alt", "").strip() or name
     data = pictures.sources.get(address) or _inline_data(source)
-    if data is None:
+    if data and stamps.is_drawing(data):
+        pictures.unread += stamps.among([data])
+    if data is None or (source.startswith("data:") and stamps.is_drawing(data)):
         if not _is_decoration(image, first, last):
             pictures.not_read(label)
         return
@@ -63,8 +105,10 @@ def _is_page(data: bytes) -> bool:
 
 def _inline_data(source: str) -> bytes | None:
     kind, _, digits = source.partition(",")
-    if not (kind.startswith("data:") and kind.endswith("base64")):
+    if not kind.startswith("data:"):
         return None
+    if not kind.endswith("base64"):
+        return unquote_to_bytes(digits)
     try:
         return base64.b64decode(unquote(digits) + "==")
     except ValueError:
@@ -74,6 +118,8 @@ def _inline_data(source: str) -> bytes | None:
 def _is_decoration(image: etree._Element, first: bool, last: bool) -> bool:
     """Whether a picture that is not at hand is a logo, by its name, its size and its place."""
     alt, source = image.get("alt", ""), image.get("src", "")
+    if _STAMP_NAME.search(f"{alt} {_address(source)[1]}".replace("_", " ")):
+        return False
     if LOGO.search(" ".join((alt, source[:300], image.get("class", ""), image.get("id", "")))):
         return True
     if significance.names_a_term(alt) or re.search("table|appendix|series", alt + source, re.I):

@@ -2,16 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
 from lxml import etree
 
-from exfactor.ingest.readers import flow, latex, notation, significance, styles
+from exfactor.ingest.readers import flow, latex, notation, significance, struck, styles
 from exfactor.ingest.readers.characters import BULLET, decode, fold
 from exfactor.ingest.readers.embedded import Pictures
 from exfactor.ingest.readers.text import clean_lines
-from exfactor.ingest.readers.web_pictures import read_pictures
+from exfactor.ingest.readers.web_pictures import framed_page, read_backgrounds, read_pictures
 from exfactor.schemas.document import Document
 from exfactor.schemas.errors import Unreadable
 
@@ -20,9 +20,12 @@ Element: TypeAlias = etree._Element
 _CHARSET = re.compile(rb"""<meta[^>]{0,200}?charset\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 _HIDDEN = re.compile(
     "head|title|script|style|noscript|template|nav|button|select|svg|iframe|"
-    "object|dialog|del|s|strike|annotation|annotation-xml|mphantom|xml"
+    "object|dialog|annotation|annotation-xml|mphantom|xml"
 )
 _HIDDEN_ROLES = {"navigation", "dialog", "search"}
+_STRUCK = ("del", "s", "strike")
+_UNSEEN = re.compile(r"display|visibility|line-through", re.IGNORECASE)
+_COOKIES = re.compile("cookie|consent|privacy|datenschutz|kakor", re.IGNORECASE)
 _BLOCK = re.compile("div|li|dt|dd|tr|td|th|caption|section|article|header|footer|address|center")
 _PARAGRAPH = re.compile("p|h[1-6]|ul|ol|dl|aside|blockquote|hr|figure|main|form|fieldset")
 _KEEPS_LINES = re.compile(r"white-space\s*:\s*(?:pre|break-spaces)", re.IGNORECASE)
@@ -38,10 +41,11 @@ def read_html(data: bytes) -> Document:
     declared = _CHARSET.search(data, 0, 8192)
     text = decode(data, declared[1].decode() if declared else None)
     pictures = Pictures({})
-    return pictures.noted_in(flow.document(html_lines(text, pictures), "html"))
+    return pictures.noted_in(flow.document(html_lines(text, pictures, {}), "html"))
 
 
-def html_lines(text: str, pictures: Pictures) -> list[str]:
+def html_lines(text: str, pictures: Pictures, sheets: Mapping[str, str]) -> list[str]:
+    """Return the lines of a page. `sheets` are the style sheets that came with it, by address."""
     parser = etree.HTMLParser(
         encoding="utf-8", remove_comments=True, remove_pis=True, no_network=True, huge_tree=True
     )
@@ -53,12 +57,21 @@ def html_lines(text: str, pictures: Pictures) -> list[str]:
         raise too_deep
     if root is None:
         return []
+    for font in list(root.iter("font")):
+        if font.get("class") or font.get("id") or _UNSEEN.search(font.get("style", "")):
+            font.tag = "span"
     etree.strip_tags(root, "font")  # old pages open one on every line, and close none
-    styles.mark_hidden(root)
+    pictures.unread += styles.apply(root, sheets)
     _show_fields(root)
     try:
         _hide_sidebars(root)
-        read_pictures(list(_shown(root)), pictures)
+        _show_dialogs(root)
+        _show_frames(root, pictures, sheets)
+        pictures.unread += _hide_struck(root)
+        shown = list(_shown(root))
+        pictures.unread += _faint_figures(shown)
+        read_backgrounds([root, *shown], pictures)
+        read_pictures(shown, pictures)
         return _lines_in(root)
     except RecursionError as error:
         raise too_deep from error
@@ -82,13 +95,70 @@ def _hide_sidebars(root: Element) -> None:
             sidebar.set("hidden", "")
 
 
+def _show_dialogs(root: Element) -> None:
+    """Show each open dialog that may bear on the notice. Most ask about cookies."""
+    for dialog in root.xpath("//dialog[@open] | //*[@role='dialog']"):
+        text = _text_in(dialog)
+        bears = significance.changes_notice(text) or significance.states_a_term(text)
+        if bears and not _COOKIES.search(text):
+            dialog.tag = "div"
+            dialog.attrib.pop("role", None)
+
+
+def _show_frames(root: Element, pictures: Pictures, sheets: Mapping[str, str]) -> None:
+    """Make text of each frame that holds its own page."""
+    for frame in list(_shown(root)):
+        if page := framed_page(frame):
+            lines = html_lines(page, pictures, sheets)
+            frame.clear(keep_tail=True)
+            frame.tag, frame.text = "pre", "\n".join(lines)
+
+
+def _hide_struck(root: Element) -> list[str]:
+    """Hide what is struck through, and name that of it which nothing replaces."""
+    elements = root.xpath(f"//del | //s | //strike | //*[@{styles.STRUCK}]")
+    unread = struck.unreplaced(_runs(root, "plain")) if elements else []
+    for element in elements:
+        element.set("hidden", "")
+    return unread
+
+
+def _runs(element: Element, kind: struck.Kind) -> Iterator[struck.Run]:
+    if element.tag in _STRUCK or element.get(styles.STRUCK) is not None:
+        kind = "struck"
+    elif element.tag == "ins" and kind == "plain":
+        kind = "inserted"
+    apart = (
+        element.tag == "br" or _BLOCK.fullmatch(element.tag) or _PARAGRAPH.fullmatch(element.tag)
+    )
+    edge = [struck.Run("\n", kind)] if apart else []
+    yield from edge
+    yield struck.Run(_as_set(element.text, element), kind)
+    for child in element:
+        if _is_visible(child):
+            yield from _runs(child, kind)
+        yield struck.Run(_as_set(child.tail, element), kind)
+    yield from edge
+
+
+def _as_set(text: str | None, parent: Element) -> str:
+    return text or "" if parent.tag == "pre" else _SPACE.sub(" ", text or "")
+
+
+def _faint_figures(shown: list[Element]) -> Iterator[str]:
+    for element in shown:
+        text = (element.text or "").strip() if element.get(styles.FAINT) is not None else ""
+        if text.isdigit() or significance.matters(text):
+            yield f"the text {significance.quoted(text)}, which may be invisible"
+
+
 def _shown(element: Element) -> Iterator[Element]:
     """Yield the elements that a browser shows, with frames and drawings but not their parts."""
     for child in element:
         if _is_visible(child):
             yield child
             yield from _shown(child)
-        elif child.tag in ("svg", "iframe", "object"):
+        elif child.tag in ("svg", "iframe", "object") and child.get("hidden") is None:
             yield child
 
 
@@ -225,7 +295,6 @@ def _is_visible(element: Element) -> bool:
         or element.get("hidden") is not None
         or element.get("role") in _HIDDEN_ROLES
         or "katex-html" in element.get("class", "")  # the picture of a formula, beside its MathML
-        or styles.HIDES.search(element.get("style", ""))
     )
 
 

@@ -4,29 +4,38 @@ import posixpath
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
-from operator import itemgetter
-from typing import TypeAlias
+from operator import attrgetter
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from lxml import etree
 
 from exfactor.ingest import limits
-from exfactor.ingest.readers import archives, flow, notation, significance
+from exfactor.ingest.readers import archives, flow, notation, significance, stamps, struck
 from exfactor.ingest.readers.characters import BULLET, fold
 from exfactor.ingest.readers.embedded import Pictures
+from exfactor.ingest.readers.word_styles import Styles
+from exfactor.ingest.readers.word_xml import Element, attribute, find, name_of, value_at
 from exfactor.schemas.document import UNREAD_GLYPH, Document
 from exfactor.schemas.errors import Unreadable
-
-Element: TypeAlias = etree._Element
 
 _USUAL_MAIN = "word/document.xml"
 _MOST_PARTS = 50  # of one kind
 _IGNORED = {"del", "moveFrom", "Fallback", "pPr", "rPr", "instrText", "sdtPr", "rt"}
 _CHARACTERS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
+_WATERMARK_PICTURES = (
+    ".//*[@behindDoc='1']//*[local-name() = 'blip']"
+    " | .//*[contains(@style, 'z-index:-')]/*[local-name() = 'imagedata']"
+)
 _LETTERHEAD = 80  # characters of text that may stand above a logo
-_OFF = ("0", "false", "off")
+
+
+class _Run(NamedTuple):
+    text: str
+    shift: str  # subscript or superscript
+    kind: struck.Kind
 
 
 def read_docx(data: bytes) -> Document:
@@ -41,10 +50,10 @@ def read_docx(data: bytes) -> Document:
         try:
             body = lines("main", "footnotes", "endnotes")
             header, footer = lines("header"), lines("footer")
-            comments = lines("comments")
+            comments = [c for name in package.parts("comments") for c in reader.comments(name)]
         except RecursionError as error:
             raise Unreadable("the Word file's tables are nested too deeply") from error
-    for comment in filter(significance.matters, comments):
+    for comment in filter(significance.comment_matters, comments):
         reader.pictures.unread.append(f"the comment {significance.quoted(comment)}")
     in_body = {line.casefold() for line in body}
     head, foot = (
@@ -65,7 +74,7 @@ class _Package:
         self.main = next((name for kind, name in top if kind == "officeDocument"), _USUAL_MAIN)
         self.related = self.relationships(self.main)
         self.body = self.xml(self.main)
-        if _name(self.body) != "document":
+        if name_of(self.body) != "document":
             raise Unreadable("a zip or an office file that is not a Word file: save it as PDF")
 
     def relationships(self, part: str) -> dict[str, tuple[str, str]]:
@@ -91,8 +100,10 @@ class _Package:
     def first(self, kind: str) -> Element:
         return self.xml(next(iter(self.parts(kind)), ""))
 
-    def picture(self, id: str) -> bytes:
-        entry = self.entries.get(self.related.get(id, ("", ""))[1])
+    def picture(self, element: Element, part: str) -> bytes:
+        related = self.related if part == self.main else self.relationships(part)
+        id = attribute(element, "embed") or attribute(element, "id")
+        entry = self.entries.get(related.get(id, ("", ""))[1])
         return archives.unpack(self.archive, entry) if entry else b""
 
     def xml(self, name: str) -> Element:
@@ -114,34 +125,12 @@ class _Package:
         return root
 
 
-def _name(element: Element) -> str:
-    return str(element.tag).rpartition("}")[2]
-
-
-def _attribute(element: Element | None, name: str = "val") -> str:
-    items = () if element is None else element.items()
-    return next((str(value) for key, value in items if key.rpartition("}")[2] == name), "")
-
-
-def _find(element: Element, path: str) -> Element | None:
-    return element.find("{*}" + path.replace("/", "/{*}"))
-
-
-def _value(element: Element, path: str) -> str:
-    return _attribute(_find(element, path))
-
-
-def _is_on(element: Element, path: str) -> bool:
-    found = _find(element, path)
-    return found is not None and _attribute(found) not in _OFF
-
-
 def _children(element: Element, name: str) -> Iterator[Element]:
     """The children of this name, through the wrappers that forms put around them."""
     for child in element:
-        if _name(child) == name:
+        if name_of(child) == name:
             yield child
-        elif _name(child) in ("sdt", "sdtContent", "customXml", "ins"):
+        elif name_of(child) in ("sdt", "sdtContent", "customXml", "ins"):
             yield from _children(child, name)
 
 
@@ -152,10 +141,7 @@ class _Reader:
         self.in_body = False
         self.characters = 0  # read so far
         self.numbered = _numbered_levels(package.first("numbering"))
-        self.lists = {
-            _attribute(style, "styleId"): _value(style, "pPr/numPr/numId")
-            for style in package.first("styles").iterfind("{*}style")
-        }
+        self.styles = Styles(package.first("styles"))
         self.counts: Counter[tuple[str, str]] = Counter()
         self.boxes: list[Element] = []  # text boxes anchored in the paragraph being read
 
@@ -163,22 +149,28 @@ class _Reader:
         self.in_body = main
         root = self.package.body if main else self.package.xml(name)
         for watermark in root.iterfind(".//{*}textpath"):
-            if significance.matters(text := _attribute(watermark, "string")):
+            if significance.matters(text := attribute(watermark, "string")):
                 self.pictures.unread.append(f"the stamp {significance.quoted(text)}")
+        behind = () if main else root.xpath(_WATERMARK_PICTURES)[:_MOST_PARTS]
+        self.pictures.unread += stamps.among(self.package.picture(p, name) for p in behind)
         return self.blocks(root)
+
+    def comments(self, name: str) -> list[str]:
+        self.in_body = False
+        return [" ".join(self.blocks([comment])).strip() for comment in self.package.xml(name)]
 
     def picture(self, element: Element) -> str:
         """Return the text of a picture in the body, if it shows figures."""
-        data = self.package.picture(_attribute(element, "embed") or _attribute(element, "id"))
+        data = self.package.picture(element, self.package.main)
         frames = element.xpath("ancestor::*/*[local-name() = 'docPr']")
-        label = _attribute(frames[-1], "descr") or _attribute(frames[-1], "name") if frames else ""
+        label = attribute(frames[-1], "descr") or attribute(frames[-1], "name") if frames else ""
         lines = self.pictures.lines(data, label, at_edge=self.characters < _LETTERHEAD)
         return " {} ".format("\n".join(lines)) if lines else ""
 
-    def blocks(self, element: Element) -> list[str]:
+    def blocks(self, element: Iterable[Element]) -> list[str]:
         lines: list[str] = []
         for child in element:
-            name = _name(child)
+            name = name_of(child)
             if name == "p":
                 lines += self.paragraph(child)
             elif name == "tbl":
@@ -191,18 +183,22 @@ class _Reader:
 
     def table(self, table: Element) -> Iterator[str]:
         for row in _children(table, "tr"):
-            if _find(row, "trPr/del") is not None:
+            if find(row, "trPr/del") is not None:
+                words = " ".join(text.text or "" for text in row.iter("{*}t", "{*}delText"))
+                self.pictures.unread += struck.unreplaced([struck.Run(words, "struck")])
                 continue
             cells: list[list[str]] = []
-            span = _value(row, "trPr/gridBefore")
+            span = value_at(row, "trPr/gridBefore")
             for cell in _children(row, "tc"):
                 skipped = int(span[:2]) - bool(cells) if span.isdecimal() else 0
                 cells += [[] for _ in range(skipped)] + [self.blocks(cell)]
-                span = _value(cell, "tcPr/gridSpan")
+                span = value_at(cell, "tcPr/gridSpan")
             yield from flow.row_lines(cells)
 
     def paragraph(self, paragraph: Element) -> list[str]:
-        text = _joined(self.runs(paragraph))
+        runs = list(self.runs(paragraph, paragraph, "plain"))
+        self.pictures.unread += struck.unreplaced(struck.Run(run.text, run.kind) for run in runs)
+        text = _joined(run for run in runs if run.kind != "struck")
         lines = [flow.tidy(line) for line in text.split("\n")]
         if _is_page_number(paragraph):
             lines = [notation.without_page_number(line) for line in lines]
@@ -213,45 +209,50 @@ class _Reader:
         return lines + apart + [line for box in boxes for line in self.blocks(box)]
 
     def mark(self, paragraph: Element) -> str:
-        style = _value(paragraph, "pPr/pStyle")
-        number = _value(paragraph, "pPr/numPr/numId") or self.lists.get(style, "")
-        level = number, _value(paragraph, "pPr/numPr/ilvl") or "0"
+        style = value_at(paragraph, "pPr/pStyle")
+        number = value_at(paragraph, "pPr/numPr/numId") or self.styles.list_of(style)
+        level = number, value_at(paragraph, "pPr/numPr/ilvl") or "0"
         if level not in self.numbered:
             return ""
         self.counts[level] += 1
         return f"{self.counts[level]}. " if self.numbered[level] else BULLET + " "
 
-    def runs(self, element: Element) -> Iterator[tuple[str, str]]:
-        """Each stretch of text, with `subscript` or `superscript` if it is shifted."""
-        hidden = any(_is_on(element, f"rPr/{kind}") for kind in ("vanish", "strike", "dstrike"))
-        shift = _value(element, "rPr/vertAlign")
-        for child in () if hidden else element:
-            name = _name(child)
-            if name == "t":
+    def runs(self, element: Element, paragraph: Element, kind: struck.Kind) -> Iterator[_Run]:
+        """Yield each stretch of text that is not hidden."""
+        if name_of(element) == "r" and self.styles.hides(element, paragraph):
+            return
+        if name_of(element) == "del" or self.styles.strikes(element, paragraph):
+            kind = "struck"
+        elif name_of(element) == "ins" and kind == "plain":
+            kind = "inserted"
+        shift = value_at(element, "rPr/vertAlign")
+        for child in element:
+            name = name_of(child)
+            if name in ("t", "delText"):
                 self.characters += len(child.text or "")
-                yield child.text or "", shift
-            elif name in ("blip", "imagedata") and self.in_body:
-                yield self.picture(child), ""
+                yield _Run(child.text or "", shift, kind)
+            elif name in ("blip", "imagedata") and self.in_body and kind != "struck":
+                yield _Run(self.picture(child), "", kind)
             elif name in _CHARACTERS:
-                yield _CHARACTERS[name], ""
+                yield _Run(_CHARACTERS[name], "", kind)
             elif name == "sym":
-                yield _symbol(_attribute(child, "char")), shift
+                yield _Run(_symbol(attribute(child, "char")), shift, kind)
             elif name == "oMath":
-                yield f" {notation.tidy_formula(fold(_equation(child, 0)))} ", ""
+                yield _Run(f" {notation.tidy_formula(fold(_equation(child, 0)))} ", "", kind)
             elif name == "OLEObject":  # an equation or a sheet that Word only holds a picture of
-                yield f" {UNREAD_GLYPH} ", ""
-            elif name == "txbxContent":
+                yield _Run(f" {UNREAD_GLYPH} ", "", kind)
+            elif name == "txbxContent" and kind != "struck":
                 self.boxes.append(child)
-            elif name not in _IGNORED:
-                yield from self.runs(child)
+            elif name == "del" or name not in _IGNORED:
+                yield from self.runs(child, paragraph, kind)
 
 
-def _joined(runs: Iterator[tuple[str, str]]) -> str:
+def _joined(runs: Iterator[_Run]) -> str:
     """Join runs of text. Word cuts them anywhere, even inside a subscript."""
     shifted = {"subscript": notation.subscript, "superscript": notation.raised}
     parts = []
-    for shift, group in groupby(runs, key=itemgetter(1)):
-        text = fold("".join(text for text, _ in group))
+    for shift, group in groupby(runs, key=attrgetter("shift")):
+        text = fold("".join(run.text for run in group))
         trailing = " " * text.endswith(" ")
         parts.append(shifted[shift](text) + trailing if shift in shifted else text)
     return "".join(parts)
@@ -266,30 +267,30 @@ def _symbol(code: str) -> str:
 
 def _is_page_number(paragraph: Element) -> bool:
     fields = [field.text or "" for field in paragraph.iter("{*}instrText")]
-    fields += [_attribute(field, "instr") for field in paragraph.iter("{*}fldSimple")]
+    fields += [attribute(field, "instr") for field in paragraph.iter("{*}fldSimple")]
     return any("PAGE" in field.split() for field in fields)
 
 
 def _numbered_levels(numbering: Element) -> dict[tuple[str, str], bool]:
     """For each list and level that shows a mark, whether it is a number rather than a bullet."""
     kinds = {
-        _attribute(kind, "abstractNumId"): kind for kind in numbering.iterfind("{*}abstractNum")
+        attribute(kind, "abstractNumId"): kind for kind in numbering.iterfind("{*}abstractNum")
     }
     return {
-        (_attribute(number, "numId"), _attribute(level, "ilvl")): style == "decimal"
+        (attribute(number, "numId"), attribute(level, "ilvl")): style == "decimal"
         for number in numbering.iterfind("{*}num")
-        for level in kinds.get(_value(number, "abstractNumId"), ())
-        if (style := _value(level, "numFmt")) not in ("", "none")
+        for level in kinds.get(value_at(number, "abstractNumId"), ())
+        if (style := value_at(level, "numFmt")) not in ("", "none")
     }
 
 
 def _equation(element: Element, depth: int) -> str:
     notation.check_depth(depth // 3)
-    name = _name(element)
+    name = name_of(element)
     if name == "t":
         return str(element.text or "")
-    children = [child for child in element if not _name(child).endswith("Pr")]
-    parts = [_equation(child, depth + 1) for child in children if _name(child) not in _IGNORED]
+    children = [child for child in element if not name_of(child).endswith("Pr")]
+    parts = [_equation(child, depth + 1) for child in children if name_of(child) not in _IGNORED]
     if name == "f" and len(parts) == 2:
         return notation.fraction(*parts)
     if name == "sSub" and len(parts) == 2:
@@ -297,7 +298,7 @@ def _equation(element: Element, depth: int) -> str:
     if name == "sSup" and len(parts) == 2:
         return parts[0] + notation.power(parts[1])
     if name == "d":
-        bars = _value(element, "dPr/begChr") == "|"
+        bars = value_at(element, "dPr/begChr") == "|"
         return notation.unknown("abs", parts) if bars else f"({', '.join(parts)})"
     if name in ("rad", "nary", "sSubSup", "m"):
         return notation.unknown(name, parts)

@@ -1,68 +1,74 @@
-"""The text of a mail: which of its forms to read, and which lines are signature or legal footer."""
+"""The text of a mail: which of its forms to read, and what only another form says."""
 
 import re
-from collections.abc import Iterator
-from itertools import groupby
+from collections import Counter
+from typing import NamedTuple
 
 from exfactor.ingest.readers import significance
 from exfactor.ingest.readers.embedded import Pictures
+from exfactor.ingest.readers.mail import footers, replies
 from exfactor.ingest.readers.mail.message import Mail, Text
 from exfactor.ingest.readers.text import clean_lines
 from exfactor.schemas.errors import Unreadable
 
-_CLOSING = re.compile(
-    r"(?:--|(?:(?:with )?(?:best|kind|kindest|warm|many) )?(?:regards|wishes|thanks)|thank you|br"
-    r"|(?:yours )?(?:sincerely|faithfully)|cheers|mit freundlichen grü(?:ß|ss)en|\w+ grü(?:ß|ss)e"
-    r"|(?:med )?(?:vänliga? hälsning(?:ar)?|venlig hilsen|vennlig hilsen)|mvh|(?:bien )?"
-    r"cordialement|met vriendelijke groet(?:en)?|cordiali saluti)(?: ?/.*)?[,.!]?",
-    re.IGNORECASE,
+# What a program writes into the plain form for a picture, a link or a list.
+_ADDED = re.compile(
+    r"\[[^\[\]]*\]|<[^<>\s]*>|^\d{1,2}[.)]\s(?!\s*" + significance.MONTH + ")", re.I
 )
-_LEGAL = re.compile(
-    r"intended (?:solely |only )?(?:recipient|addressee|for the)|received this [\w -]{0,30}in error"
-    r"|(?:is|are|be|contains?|strictly) (?:\w+ ){0,2}(?:confidential|privileged)|unsubscribe"
-    r"|registered (?:office|in \w+|number|address)|authori[sz]ed (?:and regulated|by the)"
-    r"|(?:share|issued|registered) capital of|privacy (?:policy|notice|statement)"
-    r"|all rights reserved"
-    r"|external (?:e-?mail|sender)|originated (?:from )?outside|consider the environment"
-    r"|^sent from my |virus|accepts? no liability|vertrauliche|amtsgericht|handelsregister|\bHRB\b"
-    r"|sitz der gesellschaft|aufsichtsrat|konfidentiell|au capital de|confidentiel|vertrouwelijk",
-    re.IGNORECASE,
+_FIGURE = re.compile(r"\d{1,2}\.\d{1,2}\.\d{4}|\d+(?:[.,]\d+)*")
+_MONTH = re.compile(
+    rf"(?<=\d)(?:\.|st|nd|rd|th)? ({significance.MONTH})|\b({significance.MONTH})\.? (?=\d)", re.I
 )
-_FORWARDED_FROM = re.compile(r"(?:From|Von|Från|De|Van|Fra):\s")
-_ROUTING = re.compile(r"(?:To|Cc|Sent|Date|An|Gesendet|Datum|Till|Skickat|Envoyé|À|Verzonden):\s")
-_SIGNATURE_LINES, _SIGNATURE_WORDS = 25, 14
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 
 
-def lines_of(mail: Mail, pictures: Pictures) -> list[str]:
-    """Return the body's lines, with single blank lines between paragraphs."""
-    lines = [line for forms in mail.body for line in (*_best_form(forms, pictures), "")]
-    return [line for index, line in enumerate(lines) if line or (index and lines[index - 1])]
+class Body(NamedTuple):
+    lines: list[str]  # with single blank lines between paragraphs
+    elsewhere: list[str]  # lines of a form that was not read, which differ from these
 
 
-def _best_form(forms: list[Text | Unreadable], pictures: Pictures) -> list[str]:
-    """Return the richest form, as HTML keeps tables, unless it lacks what the plain one says."""
+def read(mail: Mail, pictures: Pictures) -> Body:
+    lines: list[str] = []
+    elsewhere: list[str] = []
+    for forms in mail.body:
+        best, others = _best_form(forms, mail, pictures)
+        lines += [*best, ""]
+        elsewhere += [line for other in others for line in _differing(other, best)]
+    for line in elsewhere:
+        pictures.unread.append(f"{significance.quoted(line)} in another form of the mail's text")
+    single = [line for index, line in enumerate(lines) if line or (index and lines[index - 1])]
+    return Body(single, elsewhere)
+
+
+def _best_form(
+    forms: list[Text | Unreadable], mail: Mail, pictures: Pictures
+) -> tuple[list[str], list[list[str]]]:
+    """Return the form to read, and the others. HTML keeps tables, so it is read unless a stub."""
     best: list[str] = []
+    readable: list[list[str]] = []
     errors = [form for form in forms if isinstance(form, Unreadable)]
     for form in (form for form in forms if isinstance(form, Text)):
         try:
-            lines = _lines(form, pictures)
+            lines = _lines(form, mail, pictures)
         except Unreadable as error:
             errors.append(error)
             continue
+        readable.append(lines)
+        pictures.unread += replies.on_quoted_text(form)
         if any(lines) and not _is_stub(lines, best):
             best = lines
     if errors and not any(best):
         raise errors[0]
     if errors:
         pictures.unread.append(f"one form of the mail's text ({errors[0]})")
-    return best
+    return best, [lines for lines in readable if lines is not best]
 
 
-def _lines(text: Text, pictures: Pictures) -> list[str]:
+def _lines(text: Text, mail: Mail, pictures: Pictures) -> list[str]:
     if text.html:
         from exfactor.ingest.readers.webpage import html_lines
 
-        return html_lines(text.content, pictures)
+        return html_lines(text.content, pictures, mail.sheets)
     return [line for _, line in clean_lines(text.content)]
 
 
@@ -80,53 +86,32 @@ def _is_stub(lines: list[str], other: list[str]) -> bool:
     return len(words) < len(other_words) and 2 * len(words & other_words) < len(other_words)
 
 
-def without_footers(lines: list[str], keep_names: bool) -> list[str]:
-    """Blank the lines of signatures, legal footers and forwarding headers.
-
-    A line that may bear on an adjustment always stays. With `keep_names`, so do a signature's
-    names, which may tell the exchange.
-    """
-    dropped = {*_legal(lines), *_signatures(lines, keep_names), *_routing(lines)}
-    return ["" if index in dropped else line for index, line in enumerate(lines)]
-
-
-def _legal(lines: list[str]) -> Iterator[int]:
-    for filled, group in groupby(range(len(lines)), key=lambda index: bool(lines[index])):
-        paragraph = list(group)
-        text = " ".join(lines[index] for index in paragraph)
-        if filled and _LEGAL.search(text):
-            tabular = any(significance.is_row(lines[index]) for index in paragraph)
-            if not (
-                tabular or significance.names_a_term(text) or significance.changes_notice(text)
-            ):
-                yield from paragraph
+def _differing(other: list[str], best: list[str]) -> list[str]:
+    """Return the lines of `other` with a figure, a date or a cancellation that `best` lacks."""
+    own, others = (Counter(_values(" ".join(map(_bare, form)))) for form in (best, other))
+    # A value that is merely repeated more often differs only if another has taken its place.
+    extra = (others - own).keys() if own - others else others.keys() - own.keys()
+    known = " ".join(" ".join(best).split())
+    return [
+        line
+        for line in footers.without_footers(other, keep_names=False)
+        if not extra.isdisjoint(_values(_bare(line)))
+        and " ".join(line.split()) not in known
+        and (significance.comment_matters(_bare(line)) or significance.is_row(line))
+    ]
 
 
-def _signatures(lines: list[str], keep_names: bool) -> Iterator[int]:
-    left = 0  # lines that the signature may still have
-    for index, line in enumerate(lines):
-        if _CLOSING.fullmatch(line):
-            left = _SIGNATURE_LINES
-        if not (left and line):
-            continue
-        rest = significance.without_contacts(line)
-        if (
-            _FORWARDED_FROM.match(line)
-            or len(line.split()) > _SIGNATURE_WORDS
-            or significance.is_row(rest)
-            or significance.names_a_term(rest)
-            or significance.matters(rest)
-        ):
-            left = 0
-            continue
-        left -= 1
-        if not keep_names or any(map(str.isdigit, line)):
-            yield index
+def _bare(line: str) -> str:
+    return significance.without_contacts(_ADDED.sub(" ", line))
 
 
-def _routing(lines: list[str]) -> Iterator[int]:
-    """The addressees and the time of a mail that is forwarded inside the text."""
-    for start, line in enumerate(lines):
-        if _FORWARDED_FROM.match(line) and "@" in " ".join(lines[start : start + 5]):
-            block = range(start + 1, min(start + 6, len(lines)))
-            yield from (index for index in block if _ROUTING.match(lines[index]))
+def _values(text: str) -> list[str]:
+    """Return the numbers, months and cancelling words of a text, each in one spelling."""
+    values = [word for word in re.findall(r"\w+", text.lower()) if significance.casts_doubt(word)]
+    for figure in _FIGURE.findall(text):
+        parts = figure.split(".") if figure.count(".") == 2 else [figure.replace(",", ".")]
+        values += [part.lstrip("0") for part in parts]
+    for before, after in _MONTH.findall(text):
+        month = (before or after)[:3].lower()
+        values.append(str(_MONTHS.index(month) + 1) if month in _MONTHS else month)
+    return values

@@ -34,6 +34,7 @@ class Mail:
     # The sections of the body. Each has one or more forms, the richest last.
     body: list[list[Text | Unreadable]] = field(default_factory=list)
     attachments: list[Attachment] = field(default_factory=list)
+    sheets: dict[str, str] = field(default_factory=dict)  # style sheets, by their address
     saved_page: bool = False  # a web page in the format of a mail (MHTML)
 
 

@@ -114,6 +114,9 @@ def _add(mail: Mail, part: Message, depth: int) -> None:
         mail.body.append([_text(part)])
     else:
         content_id = str(part["content-id"] or part["content-location"] or "").strip("<> \r\n\t")
+        if kind == "text/css" and isinstance(sheet := _text(part), Text):
+            location = "".join(str(part["content-location"] or "").split())
+            mail.sheets[location or f"cid:{content_id}"] = sheet.content
         try:
             if kind.endswith("pkcs7-mime") or name.lower() == "smime.p7m":
                 model.check_depth(depth + 1)

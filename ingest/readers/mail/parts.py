@@ -7,7 +7,7 @@ from exfactor.ingest import limits
 from exfactor.ingest.readers import archives
 from exfactor.ingest.readers.embedded import Pictures
 from exfactor.ingest.readers.forms import MAILS, Envelope, File, Kind, Skipped, kind_of
-from exfactor.ingest.readers.mail import body, mime
+from exfactor.ingest.readers.mail import body, footers, mime
 from exfactor.ingest.readers.mail.message import Attachment, Mail, PastLimit, check_parts
 from exfactor.ingest.readers.text import document_of
 from exfactor.schemas.document import Cover, Form
@@ -98,8 +98,8 @@ class _Collector:
         cover = Cover("", None, None) if mail.saved_page else Cover("", mail.subject, date)
         own = (*outer, Envelope(name, cover))
         try:
-            lines = body.lines_of(mail, pictures)
-            read = lines if mail.saved_page else body.without_footers(lines, keep_names=True)
+            lines, elsewhere = body.read(mail, pictures)
+            read = lines if mail.saved_page else footers.without_footers(lines, keep_names=True)
             form: Form = "html" if mail.saved_page else "mail"
             document = document_of(enumerate(read if any(read) else lines, 1), form)
         except Unreadable as error:
@@ -108,7 +108,8 @@ class _Collector:
         if document.pieces:
             shown = "\n".join(lines).rstrip("\n").encode()
             self.files.append(File(name, shown, pictures.noted_in(document), own))
-        text = re.sub(r"\n{3,}", "\n\n", "\n".join(body.without_footers(lines, keep_names=False)))
+        said = [*footers.without_footers(lines, keep_names=False), "", *elsewhere]
+        text = re.sub(r"\n{3,}", "\n\n", "\n".join(said))
         return (*outer, Envelope(name, cover._replace(text=text.strip())))
 
     def _add(self, label: str, content: bytes | Mail | Unreadable, envelopes: Envelopes) -> None:

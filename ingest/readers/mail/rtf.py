@@ -23,7 +23,7 @@ _NOT_TEXT = frozenset(
     "fonttbl colortbl stylesheet info listtable listoverridetable revtbl fldinst objdata "
     "nonshppict mhtmltag".split()
 )
-_HIDING = ("v", "strike", "striked", "deleted")
+_EFFECTS = ("v", "strike", "striked", "deleted")  # the first hides, and the others strike
 _CHARACTERS = {
     **dict.fromkeys(("emdash", "endash", "_"), "-"),
     **dict.fromkeys(("lquote", "rquote"), "'"),
@@ -46,7 +46,7 @@ class _Group:
     destination: str = "text"  # or `htmltag`, `pict`, or `none` for what is never shown
     optional: bool = False  # `\*` was just read: the group is left out if its word is unknown
     rtf_only: bool = False
-    hidden: frozenset[str] = frozenset()
+    effects: frozenset[str] = frozenset()
     script: str = ""
     fallback: int = 1  # the characters after `\u` that stand in for it
 
@@ -136,12 +136,12 @@ class _Converter:
             self.formatting(word, number != 0, group)
 
     def formatting(self, word: str, on: bool, group: _Group) -> None:
-        if word in _HIDING:
-            group.hidden = group.hidden | {word} if on else group.hidden - {word}
+        if word in _EFFECTS:
+            group.effects = group.effects | {word} if on else group.effects - {word}
         elif word in _SCRIPTS:
             group.script = _SCRIPTS[word] if on else ""
         elif word == "plain":
-            group.hidden, group.script = frozenset(), ""
+            group.effects, group.script = frozenset(), ""
         elif word in ("pard", "intbl", "trowd"):
             self.in_table = word != "pard"
         elif word == "cell":
@@ -163,7 +163,7 @@ class _Converter:
 
     def write(self, text: str) -> None:
         group = self.groups[-1]
-        if group.destination in ("none", "pict") or group.hidden:
+        if group.destination in ("none", "pict") or "v" in group.effects:
             return
         if group.destination == "htmltag" or self.wraps == b"text":
             self.cell.append(text)
@@ -177,5 +177,5 @@ class _Converter:
                 self.cell = []
         else:
             text = html.escape(text).replace("\t", "\xa0" * 3)
-            tag = group.script
+            tag = "s" if group.effects else group.script
             self.cell.append(f"<{tag}>{text}</{tag}>" if tag else text)

@@ -204,7 +204,7 @@ def test_what_a_page_only_links_to(body, unread):
 @pytest.mark.parametrize(
     ("body", "shown"),
     [
-        ("<style>p, .old {display: none}</style><b class='a old'>0.96</b>", False),
+        ("<style>h1, .old {display: none}</style><b class='a old'>0.96</b>", False),
         ("<style>.a {display: none} .a.on {display: block}</style><b class='a on'>0.96</b>", True),
         ("<style>@media print { .a {display: none} }</style><b class=a>0.96</b>", True),
         ("<aside>Correction: it is 0.96</aside>", True),

@@ -46,6 +46,7 @@ def page(body):
             "<div style='display: none'>5</div><aside>6</aside>Notice",
             ["Notice"],
         ),
+        ("1<font style='display: none'>0</font>3", ["13"]),
         ("One</body></html><p>Two", ["One", "Two"]),
         ("<font>a<br>" * 600, ["a"] * 600),
     ],
