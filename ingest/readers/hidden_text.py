@@ -1,91 +1,86 @@
-"""Text that a PDF holds and does not show: clipped away, or under something drawn later."""
+"""Text that a PDF holds and does not show.
 
-import ctypes
-import math
-from contextlib import closing
-from typing import Any, NamedTuple
+It is clipped away, under something drawn later, in the colour of its background, or in a layer
+that is switched off. Geometry names the suspects, and only then is the page drawn.
+"""
+
+import re
+import zlib
+from contextlib import suppress
 
 import numpy as np
-import pypdfium2
-from pypdfium2 import raw
 
 from exfactor.ingest import limits
 from exfactor.ingest.readers import significance
-from exfactor.ingest.readers.layout.shapes import Matrix, transformed
-from exfactor.ingest.readers.layout.words import INKED, Array, Drawing, Glyphs, text_of
+from exfactor.ingest.readers.layout.words import INKED, INVISIBLE, Array, Glyphs, text_of
+from exfactor.ingest.readers.pdf_objects import EVERYWHERE, Objects
 from exfactor.schemas.document import Box
 
-EVERYWHERE: Box = (-math.inf, -math.inf, math.inf, math.inf)
-_SCALE = 2  # pixels to the point
+_FAINTEST = 24  # levels of grey: a smaller difference is not seen
+_LARGEST_TEXT = 28  # points; a watermark is larger, and may well match a shaded cell
+_PACKED_OBJECTS = re.compile(rb"/ObjStm\b.{0,300}?stream\r?\n", re.DOTALL)
 
 
-class Overlay(NamedTuple):
-    """A picture or a filled shape."""
-
-    texts_before: int  # how many text objects are drawn before it
-    box: Box
-    picture: bool
-
-
-def clip_box(clip: Any, matrix: Matrix, outer: Box) -> Box:
-    """Return the bounds of what a clipping path leaves of the box `outer`."""
-    x, y = ctypes.c_float(), ctypes.c_float()
-    left, top, right, bottom = outer
-    for path in range(raw.FPDFClipPath_CountPaths(clip)):
-        points = []
-        for index in range(raw.FPDFClipPath_CountPathSegments(clip, path)):
-            raw.FPDFPathSegment_GetPoint(raw.FPDFClipPath_GetPathSegment(clip, path, index), x, y)
-            points.append((x.value, y.value))
-        if points:
-            xs, ys = zip(*points, strict=True)
-            box = transformed((min(xs), min(ys), max(xs), max(ys)), matrix)
-            left, top = max(left, box[0]), max(top, box[1])
-            right, bottom = min(right, box[2]), min(bottom, box[3])
-    return left, top, right, bottom
+def has_layers(data: bytes) -> bool:
+    """Whether a PDF has optional content. PDFium heeds it in drawing, and does not report it."""
+    if b"/OCProperties" in data:
+        return True
+    packed = list(_PACKED_OBJECTS.finditer(data))
+    for start, after in zip(packed, [*packed[1:], None], strict=False):
+        stream = memoryview(data)[start.end() : after.start() if after else None]
+        with suppress(zlib.error):
+            if b"/OCProperties" in zlib.decompressobj().decompress(stream, limits.MEGABYTE):
+                return True
+    return False
 
 
-def remove(
-    page: pypdfium2.PdfPage,
-    drawing: Drawing,
-    order: Array,
-    texts: list[Any],
-    clips: dict[int, Box],
-    overlays: list[Overlay],
-) -> None:
-    """Take hidden glyphs out of the drawing. `order` has each glyph's index in `texts`."""
-    glyphs = drawing.glyphs
-    x, y = _middles(glyphs)
-    shown = np.ones(len(x), bool)
-    if clips:
-        boxes = np.tile(EVERYWHERE, (len(texts), 1))
-        boxes[list(clips)] = list(clips.values())
-        shown = _inside(x, y, boxes[order].T)
+def like_background(objects: Objects, grey: Array) -> Array:
+    """Return which glyphs are about as dark as what they lie on. `grey` has their levels."""
+    glyphs = objects.drawing.glyphs
+    found: Array = (grey >= 255 - _FAINTEST) & (glyphs.ink == INKED)  # on the paper
+    used = set(grey[np.diff(grey, prepend=-1) != 0].tolist()) if objects.fills else ()
+    for box, level in objects.fills:
+        if any(abs(level - ink) <= _FAINTEST for ink in used):
+            alike = (np.abs(grey - level) <= _FAINTEST) & (glyphs.ink != INVISIBLE)
+            found |= alike & _inside(*glyphs.middles(), box)
+    return found & (glyphs.size < _LARGEST_TEXT)
+
+
+def shown(objects: Objects, order: Array, faint: Array, layered: bool) -> Array:
+    """Return which glyphs show, and note the others. `order` has their indexes in the texts."""
+    drawing, glyphs = objects.drawing, objects.drawing.glyphs
+    x, y = glyphs.middles()
+    seen = np.ones(len(x), bool)
+    if objects.clips:
+        boxes = np.tile(EVERYWHERE, (len(objects.texts), 1))
+        boxes[list(objects.clips)] = list(objects.clips.values())
+        seen = _inside(x, y, boxes[order].T)
+    inked = seen & (glyphs.ink == INKED)
     under = [
-        (overlay, below)
-        for overlay in overlays
+        (overlay, below & inked)
+        for overlay in objects.overlays
         if (below := (order < overlay.texts_before) & _inside(x, y, overlay.box)).any()
     ]
-    under = [(overlay, below & shown & (glyphs.ink == INKED)) for overlay, below in under]
-    if suspects := [(overlay, below) for overlay, below in under if below.any()]:
-        indexes = np.unique(np.concatenate([order[below] for _, below in suspects]))
-        visible, background = _compare(page, [texts[at] for at in indexes], x, y, glyphs.size)
-        for overlay, below in suspects:
-            covered = below & ~visible
-            shown &= ~covered
-            rewritten = ((order >= overlay.texts_before) & _inside(x, y, overlay.box)).any()
-            text = text_of(glyphs.where(covered))
-            if not rewritten and (any(map(str.isdigit, text)) or significance.matters(text)):
-                drawing.unread.append(f"what is pasted over {significance.quoted(text)}")
-            elif overlay.picture and _has_ink(background, overlay.box, drawing.width):
-                drawing.unread.append("a picture that lies over the text")
-    drawing.glyphs = glyphs.where(shown)
-
-
-def _middles(glyphs: Glyphs) -> tuple[Array, Array]:
-    angle = np.radians(glyphs.angle)
-    along, up = glyphs.advance / 2, 0.3 * glyphs.size
-    cos, sin = np.cos(angle), np.sin(angle)
-    return glyphs.x + along * cos + up * sin, glyphs.y + along * sin - up * cos
+    in_layers = inked & (glyphs.size < _LARGEST_TEXT) & layered
+    suspects = np.any([in_layers, faint & seen, *(below for _, below in under)], axis=0)
+    if not suspects.any():
+        return seen
+    background = objects.grey(objects.texts[at] for at in np.unique(order[suspects]))
+    visible = _changed(np.abs(objects.grey() - background) > _FAINTEST, glyphs, drawing.width)
+    for overlay, below in under:
+        covered = below & ~visible
+        seen &= ~covered
+        rewritten = ((order >= overlay.texts_before) & _inside(x, y, overlay.box)).any()
+        text = text_of(glyphs.where(covered))
+        if not rewritten and any(map(str.isalnum, text)):
+            drawing.unread.append(f"what is pasted over {significance.quoted(text)}")
+        if overlay.picture and below.any() and _has_ink(background, overlay.box, drawing.width):
+            drawing.unread.append("a picture that lies over the text")
+    blank = seen & ((faint & ~visible) | (in_layers & ~np.isin(order, order[visible])))
+    if any(map(str.isalnum, text := text_of(glyphs.where(blank)))):
+        drawing.unread.append(f"the hidden text {significance.quoted(text)}")
+        seen &= ~blank
+    return seen
 
 
 def _inside(x: Array, y: Array, box: Box | Array) -> Array:
@@ -93,34 +88,17 @@ def _inside(x: Array, y: Array, box: Box | Array) -> Array:
     return inside
 
 
-def _compare(
-    page: pypdfium2.PdfPage, texts: list[Any], x: Array, y: Array, size: Array
-) -> tuple[Array, Array]:
-    """Draw the page with and without `texts`. Return which glyphs show, and the second picture."""
-    with_text = _grey(page)
-    for text in texts:
-        raw.FPDFPageObj_SetIsActive(text, False)
-    background = _grey(page)
-    for text in texts:
-        raw.FPDFPageObj_SetIsActive(text, True)
-    changed = np.pad((np.abs(with_text - background) > 24).cumsum(0).cumsum(1), ((1, 0), (1, 0)))
-    scale = with_text.shape[1] / page.get_width()
+def _changed(pixels: Array, glyphs: Glyphs, width: float) -> Array:
+    """Return which glyphs have one of the chosen pixels near their middles."""
+    sums = np.pad(pixels.cumsum(0).cumsum(1), ((1, 0), (1, 0)))
+    (x, y), scale = glyphs.middles(), pixels.shape[1] / width
     left, right, top, bottom = (
-        np.clip(np.round((middle + reach * size) * scale), 0, changed.shape[axis] - 1).astype(int)
+        np.round((middle + reach * glyphs.size) * scale).clip(0, pixels.shape[axis]).astype(int)
         for middle, axis, reaches in ((x, 1, (-0.15, 0.15)), (y, 0, (-0.35, 0.35)))
         for reach in reaches
     )
-    count = (
-        changed[bottom, right] - changed[top, right] - changed[bottom, left] + changed[top, left]
-    )
-    return count > 0, background
-
-
-def _grey(page: pypdfium2.PdfPage) -> Array:
-    width, height = page.get_size()
-    scale = min(_SCALE, (limits.MAX_PAGE_PIXELS / 10 / (width * height)) ** 0.5)
-    with closing(page.render(scale=scale, grayscale=True, draw_annots=False)) as bitmap:
-        return np.asarray(bitmap.to_pil().convert("L"), np.int16)
+    count: Array = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
+    return count > 0
 
 
 def _has_ink(background: Array, box: Box, width: float) -> bool:

@@ -6,8 +6,8 @@ from contextlib import closing, suppress
 import numpy as np
 
 from exfactor.ingest import limits
-from exfactor.ingest.readers import cambria, pdf_marks, pdfium
-from exfactor.ingest.readers.layout.shapes import Sheet
+from exfactor.ingest.readers import cambria, hidden_text, pdf_marks, pdf_stamps, pdfium
+from exfactor.ingest.readers.layout.shapes import Point, Sheet
 from exfactor.ingest.readers.layout.words import Drawing, sheets_of
 from exfactor.ingest.readers.layout.writing import lay_out
 from exfactor.schemas.document import UNREAD_GLYPH, Box, Document
@@ -57,32 +57,41 @@ def _first_reading(data: bytes) -> Document:
     sheets: dict[int, list[Sheet]] = {}
     scanned: list[int] = []
     pasted: dict[int, list[Box]] = {}
+    doubted: dict[int, list[Point]] = {}  # the places to hold against the picture; none for all
     unread_pages: list[int] = []
+    layered = hidden_text.has_layers(data)
     with pdfium.opened(data) as pdf:
         _check_pages(len(pdf))
         unread = pdf_marks.attached_documents(pdf)
         for number in range(1, len(pdf) + 1):
             with closing(pdf[number - 1]) as page:
-                drawing = pdfium.drawing_of(page)
-            if drawing.garbled_maths:
-                _correct_maths(drawing, data, number)
-            sheets[number] = sheets_of(drawing, number)
+                drawing, objects = pdfium.drawing_of(page, layered)
+                if drawing.garbled_maths:
+                    _correct_maths(drawing, data, number)
+                found = sheets[number] = sheets_of(drawing, number)
+                if _is_picture(drawing, found):
+                    scanned.append(number)
+                else:
+                    if boxes := _pictures_without_text(drawing):
+                        pasted[number] = boxes
+                    if found and found[0].scanned and drawing.pictures:
+                        doubted[number] = []
+                    else:
+                        drawing.unread += pdf_stamps.unread(objects, boxes)
+                        doubted |= {number: drawing.retyped} if drawing.retyped else {}
             unread += [f"{what} on page {number}" for what in dict.fromkeys(drawing.unread)]
-            if _is_picture(drawing, sheets[number]):
-                scanned.append(number)
-            elif boxes := _pictures_without_text(drawing):
-                pasted[number] = boxes
-        if scanned or pasted:
+        if scanned or pasted or doubted:
             from exfactor.ingest.readers import scans
-            from exfactor.ingest.readers.scans import tesseract
+            from exfactor.ingest.readers.scans import tesseract, text_layer
 
+            unread += text_layer.differences(pdf, doubted, sheets)
             unread_pages = scans.read_pages(pdf, scanned, sheets) if scanned else []
             illegible = scans.read_boxes(pdf, pasted, sheets)
             if tesseract.languages():
                 unread += [f"a picture on page {number}" for number in illegible]
             else:
                 unread_pages = sorted(unread_pages + illegible)
-    document = lay_out((sheet for found in sheets.values() for sheet in found), len(sheets))
+    document = lay_out([sheet for found in sheets.values() for sheet in found], len(sheets))
     if not document.pieces:
         raise Unreadable("no text could be read in it")
     document.unread_pages = unread_pages

@@ -17,9 +17,8 @@ import pypdfium2
 from pypdfium2 import raw
 
 from exfactor.ingest import limits
-from exfactor.ingest.readers import cambria, hidden_text, pdf_marks
-from exfactor.ingest.readers.hidden_text import EVERYWHERE, Overlay
-from exfactor.ingest.readers.layout.shapes import Matrix, transformed
+from exfactor.ingest.readers import cambria, crossed_text, hidden_text, pdf_marks
+from exfactor.ingest.readers.layout.shapes import Matrix, Point
 from exfactor.ingest.readers.layout.words import (
     INKED,
     INVISIBLE,
@@ -29,7 +28,7 @@ from exfactor.ingest.readers.layout.words import (
     Glyphs,
     is_space,
 )
-from exfactor.schemas.document import Box
+from exfactor.ingest.readers.pdf_objects import Objects, unchecked
 from exfactor.schemas.errors import Unreadable
 
 if TYPE_CHECKING:
@@ -47,27 +46,17 @@ class Damaged(Unreadable):
     """PDFium cannot read the file, though another reader may."""
 
 
-def _unchecked(function: Any, result: Any = ctypes.c_int) -> Any:
-    """The same function, without the conversion of arguments that doubles the cost of a call."""
-    return ctypes.PYFUNCTYPE(result)(ctypes.cast(function, ctypes.c_void_p).value or 0)
-
-
-_origin = _unchecked(raw.FPDFText_GetCharOrigin)
-_loose_box = _unchecked(raw.FPDFText_GetLooseCharBox)
-_matrix = _unchecked(raw.FPDFText_GetMatrix)
-_colour = _unchecked(raw.FPDFText_GetFillColor)
-_text = _unchecked(raw.FPDFText_GetText)
-_unicode = _unchecked(raw.FPDFText_GetUnicode)
-_unmapped = _unchecked(raw.FPDFText_HasUnicodeMapError)
-_font_size = _unchecked(raw.FPDFText_GetFontSize, ctypes.c_double)
-_text_object = _unchecked(raw.FPDFText_GetTextObject, ctypes.c_size_t)
-_render_mode = _unchecked(raw.FPDFTextObj_GetTextRenderMode)
-_page_object = _unchecked(raw.FPDFPage_GetObject, raw.FPDF_PAGEOBJECT)
-_object_bounds = _unchecked(raw.FPDFPageObj_GetBounds)
-_form_object = _unchecked(raw.FPDFFormObj_GetObject, raw.FPDF_PAGEOBJECT)
-_clip_path = _unchecked(raw.FPDFPageObj_GetClipPath, raw.FPDF_CLIPPATH)
-_count_clips = _unchecked(raw.FPDFClipPath_CountPaths)
-_object_type = _unchecked(raw.FPDFPageObj_GetType)
+_origin = unchecked(raw.FPDFText_GetCharOrigin)
+_loose_box = unchecked(raw.FPDFText_GetLooseCharBox)
+_matrix = unchecked(raw.FPDFText_GetMatrix)
+_colour = unchecked(raw.FPDFText_GetFillColor)
+_text = unchecked(raw.FPDFText_GetText)
+_unicode = unchecked(raw.FPDFText_GetUnicode)
+_unmapped = unchecked(raw.FPDFText_HasUnicodeMapError)
+_font_size = unchecked(raw.FPDFText_GetFontSize, ctypes.c_double)
+_text_object = unchecked(raw.FPDFText_GetTextObject, ctypes.c_size_t)
+_render_mode = unchecked(raw.FPDFTextObj_GetTextRenderMode)
+_font = unchecked(raw.FPDFTextObj_GetFont, ctypes.c_size_t)
 
 
 @contextmanager
@@ -98,23 +87,43 @@ def render(pdf: pypdfium2.PdfDocument, number: int, scale: float, grey: bool = F
     return image
 
 
-def drawing_of(page: pypdfium2.PdfPage) -> Drawing:
+def drawing_of(page: pypdfium2.PdfPage, layered: bool = False) -> tuple[Drawing, Objects]:
+    """Return what a page shows, and its objects. In a `layered` file, text may be switched off."""
     width, height = page.get_size()
     display = _display_matrix(page)
     with closing(page.get_textpage()) as text:
-        glyphs, places, objects = _glyphs(ctypes.byref(text.raw.contents), display)
+        handle = ctypes.byref(text.raw.contents)
+        glyphs, places, owners, grey = _glyphs(handle, display)
         drawing = Drawing(width, height, glyphs)
         drawing.garbled_maths = _in_cambria_math(text.raw, places[cambria.suspects(glyphs.code)])
-        walk, count = _Walk(drawing), raw.FPDFPage_CountObjects(page.raw)
-        walk.objects(list(map(_page_object, repeat(page.raw), range(count))), display, EVERYWHERE)
-        if len(places) and (walk.clips or walk.overlays) and not drawing.text_is_covered:
-            if walk.clips:  # `objects` is that of each word's first glyph, which will not do here
-                objects = np.array(list(map(_text_object, repeat(text.raw), places.tolist())))
-            indexes = {ctypes.addressof(item.contents): at for at, item in enumerate(walk.texts)}
-            order = np.array(list(map(indexes.get, objects.tolist(), repeat(0))))
-            hidden_text.remove(page, drawing, order, walk.texts, walk.clips, walk.overlays)
+        objects = Objects(page, drawing, display)
+        if len(places) and not drawing.text_is_covered:
+            drawing.retyped = _retyped(handle, glyphs, places)
+            faint = hidden_text.like_background(objects, grey)
+            if objects.clips or objects.overlays or layered or faint.any():
+                if objects.clips or layered:  # `owners` has only that of each word's first glyph
+                    owners = np.array(list(map(_text_object, repeat(handle), places.tolist())))
+                texts = enumerate(objects.texts)
+                indexes = {ctypes.addressof(item.contents): at for at, item in texts}
+                order = np.array(list(map(indexes.get, owners.tolist(), repeat(0))))
+                drawing.glyphs = glyphs.where(hidden_text.shown(objects, order, faint, layered))
+            drawing.crossed = crossed_text.crossed(objects)
     pdf_marks.add_to(drawing, page, display)
-    return drawing
+    return drawing, objects
+
+
+def _retyped(text: Any, glyphs: Glyphs, places: Array) -> list[Point]:
+    """Return where the font changes inside a number. An editor may leave a stale map there."""
+    digit = (glyphs.code >= ord("0")) & (glyphs.code <= ord("9")) & (glyphs.ink == INKED)
+    digits = np.flatnonzero(digit)
+    owners = np.fromiter(map(_text_object, repeat(text), places[digits].tolist()), np.uint64)
+    found = []
+    for at in np.flatnonzero((owners[1:] != owners[:-1]) & (np.diff(places[digits]) == 1)).tolist():
+        before, after = digits[at : at + 2].tolist()
+        if _font(ctypes.c_void_p(int(owners[at]))) != _font(ctypes.c_void_p(int(owners[at + 1]))):
+            level = abs(glyphs.y[after] - glyphs.y[before]) < 0.1 * glyphs.size[after]
+            found += glyphs.points(np.arange(len(digit)) == after) if level else []
+    return found
 
 
 def _display_matrix(page: pypdfium2.PdfPage) -> Matrix:
@@ -174,12 +183,12 @@ def _in_cambria_math(text: Any, places: Array) -> bool:
     )
 
 
-def _glyphs(text: Any, display: Matrix) -> tuple[Glyphs, Array, Array]:
-    """Return the glyphs, their places among PDFium's characters, and their text objects."""
+def _glyphs(text: Any, display: Matrix) -> tuple[Glyphs, Array, Array, Array]:
+    """Return the glyphs, their places among PDFium's characters, text objects and greys."""
     every = _codes(text)
     places = np.flatnonzero(~is_space(every))
     if not len(places):
-        return Glyphs(*[np.zeros(0)] * len(Glyphs._fields)), places, places
+        return Glyphs(*[np.zeros(0)] * len(Glyphs._fields)), places, places, places
     code, indexes = every[places], places.tolist()
     x, y = _batch(_origin, text, indexes, "f8", 2, pointers=2)
     left, top, right, bottom = _batch(_loose_box, text, indexes, "f4", 4)
@@ -188,7 +197,7 @@ def _glyphs(text: Any, display: Matrix) -> tuple[Glyphs, Array, Array]:
     starts = after_space | np.concatenate(([True], y[1:] != y[:-1]))
     first, word = places[starts], np.cumsum(starts) - 1
     objects = np.fromiter(map(_text_object, repeat(text), first.tolist()), np.uint64, len(first))
-    size, along_x, along_y, ink = _styles(text, first, objects)[:, word]
+    size, along_x, along_y, ink, grey = _styles(text, first, objects)[:, word]
     advance = np.where(
         np.abs(along_x) > np.abs(along_y),
         np.where(along_x > 0, right - x, x - left),
@@ -200,7 +209,7 @@ def _glyphs(text: Any, display: Matrix) -> tuple[Glyphs, Array, Array]:
     gap = np.concatenate(([0], x[1:] - x[:-1] - advance[:-1]))
     spaced = _written_spaces(text, every, places, after_space, gap, size)
     x, y = a * x + c * y + e, b * x + d * y + f
-    return Glyphs(code, x, y, advance, size, angle, ink, spaced), places, objects[word]
+    return Glyphs(code, x, y, advance, size, angle, ink, spaced), places, objects[word], grey
 
 
 def _written_spaces(
@@ -215,7 +224,7 @@ def _written_spaces(
 
 
 def _styles(text: Any, places: Array, objects: Array) -> Array:
-    """The size, direction and ink at these glyphs, asked once for each text object."""
+    """The size, direction, ink and grey at these glyphs, asked once for each text object."""
     new = np.concatenate(([True], objects[1:] != objects[:-1]))
     indexes = places[new].tolist()
     a, b, c, d = _batch(_matrix, text, indexes, "f4", 4)
@@ -224,13 +233,12 @@ def _styles(text: Any, places: Array, objects: Array) -> Array:
     colour = _batch(_colour, text, indexes, "u4", 4, pointers=4)
     mode = np.array(list(map(_render_mode, map(ctypes.c_void_p, objects[new].tolist()))))
     filled = mode == raw.FPDF_TEXTRENDERMODE_FILL
-    hidden = (mode == raw.FPDF_TEXTRENDERMODE_INVISIBLE) | (
-        filled & (colour[3] == 0) & colour[:3].any(axis=0)
-    )
+    hidden = (mode == raw.FPDF_TEXTRENDERMODE_INVISIBLE) | (filled & (colour[3] == 0))
     white = filled & (colour[:3].min(axis=0) > 247)
     ink = np.where(hidden, INVISIBLE, np.where(white, WHITE, INKED))
     sign = np.where(font_size < 0, -1, 1)
-    styles: Array = np.array((size, a * sign, b * sign, ink))[:, np.cumsum(new) - 1]
+    grey = colour[:3].sum(axis=0) / 3
+    styles: Array = np.array((size, a * sign, b * sign, ink, grey))[:, np.cumsum(new) - 1]
     return styles
 
 
@@ -243,97 +251,3 @@ def _mark_unread(text: Any, code: Array, places: Array, starts: Array) -> None:
     if odd.any() or any(map(_unmapped, repeat(text), places[asked].tolist())):
         errors = np.fromiter(map(_unmapped, repeat(text), places.tolist()), int, len(places))
         code[odd | (errors == 1)] = 0xFFFD
-
-
-class _Walk:
-    """Collects the paths and pictures of a page, inside form XObjects too."""
-
-    def __init__(self, drawing: Drawing) -> None:
-        self.drawing = drawing
-        self.floats = [ctypes.c_float() for _ in range(4)]
-        self.pointers = list(map(ctypes.byref, self.floats))
-        self.texts: list[Any] = []  # the text objects, in the order in which they are drawn
-        self.clips: dict[int, Box] = {}  # for those of them that are clipped, by index
-        self.overlays: list[Overlay] = []
-
-    def objects(self, objects: list[Any], matrix: Matrix, clip: Box, depth: int = 0) -> None:
-        drawing = self.drawing
-        for item, kind in zip(objects, map(_object_type, objects), strict=True):
-            if kind == raw.FPDF_PAGEOBJ_TEXT:
-                drawing.text_is_covered = False
-                # PDFium drops a clipping path that cuts nothing off its object.
-                if _count_clips(path := _clip_path(item)) > 0 or clip is not EVERYWHERE:
-                    self.clips[len(self.texts)] = hidden_text.clip_box(path, matrix, clip)
-                self.texts.append(item)
-            elif kind == raw.FPDF_PAGEOBJ_FORM:
-                count = raw.FPDFFormObj_CountObjects(item) if depth < 16 else 0
-                inner = list(map(_form_object, repeat(item), range(count)))
-                clipped = _count_clips(path := _clip_path(item)) > 0
-                within = hidden_text.clip_box(path, matrix, clip) if clipped else clip
-                self.objects(inner, self._matrix(item, matrix), within, depth + 1)
-            elif not drawing.add_shape(box := self._bounds(item, matrix)):
-                self._area(item, kind, box, matrix)
-
-    def _area(self, item: Any, kind: int, box: Box, matrix: Matrix) -> None:
-        drawing = self.drawing
-        if kind == raw.FPDF_PAGEOBJ_PATH:
-            self._path(item, box, matrix)
-        elif kind == raw.FPDF_PAGEOBJ_IMAGE:
-            drawing.pictures.append(box)
-            whole = (box[2] - box[0]) * (box[3] - box[1]) > 0.8 * drawing.width * drawing.height
-            drawing.text_is_covered |= whole and bool(self.texts)
-            self.overlays += (
-                [Overlay(len(self.texts), box, True)] if self.texts and not whole else []
-            )
-        else:
-            drawing.shades.append(box)
-
-    def _bounds(self, item: Any, matrix: Matrix) -> Box:
-        left, bottom, right, top = self.floats
-        _object_bounds(item, *self.pointers)
-        return transformed((left.value, bottom.value, right.value, top.value), matrix)
-
-    def _matrix(self, item: Any, outer: Matrix) -> Matrix:
-        inner = raw.FS_MATRIX()
-        raw.FPDFPageObj_GetMatrix(item, inner)
-        a, b, c, d, e, f = (
-            pypdfium2.PdfMatrix.from_raw(inner).multiply(pypdfium2.PdfMatrix(*outer)).get()
-        )
-        return a, b, c, d, e, f
-
-    def _path(self, path: Any, box: Box, matrix: Matrix) -> None:
-        filled, stroked = ctypes.c_int(), ctypes.c_int()
-        raw.FPDFPath_GetDrawMode(path, filled, stroked)
-        colour = [ctypes.c_uint() for _ in range(4)]
-        raw.FPDFPageObj_GetFillColor(path, *colour)
-        if filled.value and self.texts:
-            self.overlays.append(Overlay(len(self.texts), box, picture=False))
-        shaded = filled.value and min(part.value for part in colour[:3]) <= 250
-        if not (shaded or stroked.value):
-            return
-        if not stroked.value and raw.FPDFPath_CountSegments(path) <= 5:
-            self.drawing.shades.append(box)
-            return
-        outlines = self._outlines(path, self._matrix(path, matrix))
-        if outlines is None:
-            self.drawing.curves += 1
-            self.drawing.shades += [box] if shaded and box[2] - box[0] > 30 else []
-            return
-        for points in outlines:
-            self.drawing.add_outline(points, filled=bool(shaded), stroked=bool(stroked.value))
-
-    def _outlines(self, path: Any, matrix: Matrix) -> list[list[tuple[float, float]]] | None:
-        """The corners of each figure in a path of straight lines; None if it curves."""
-        a, b, c, d, e, f = matrix
-        x, y = self.floats[:2]
-        outlines: list[list[tuple[float, float]]] = []
-        for index in range(raw.FPDFPath_CountSegments(path)):
-            segment = raw.FPDFPath_GetPathSegment(path, index)
-            kind = raw.FPDFPathSegment_GetType(segment)
-            if kind == raw.FPDF_SEGMENT_BEZIERTO:
-                return None
-            if kind == raw.FPDF_SEGMENT_MOVETO or not outlines:
-                outlines.append([])
-            raw.FPDFPathSegment_GetPoint(segment, x, y)
-            outlines[-1].append((a * x.value + c * y.value + e, b * x.value + d * y.value + f))
-        return outlines

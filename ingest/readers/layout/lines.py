@@ -1,14 +1,14 @@
 """From a sheet's words to its lines, each cut into cells where a column begins."""
 
 import re
-from bisect import bisect_left
 from itertools import pairwise
 from operator import itemgetter
 
 from exfactor.ingest.readers.characters import BULLET
-from exfactor.ingest.readers.layout.fractions import by_base, set_formulas
+from exfactor.ingest.readers.layout.fractions import set_formulas
 from exfactor.ingest.readers.layout.inline import level_words, script_shift, with_scripts
 from exfactor.ingest.readers.layout.shapes import Cell, Line, Rule, Sheet, Word, rule_between
+from exfactor.ingest.readers.layout.struck import drop_struck, note_overprinted
 
 _text = itemgetter(0)
 _CELL_GAP = 1.0  # in ems
@@ -20,9 +20,10 @@ _ITEM_NUMBER = re.compile(r"\d{1,2}[.)]|\(?[a-z]\)|\(\d{1,2}\)")
 
 def lines_of(sheet: Sheet) -> list[Line]:
     """The lines of a sheet, from top to bottom."""
+    drop_struck(sheet)  # first, or a strike could be taken for the bar of a fraction
     set_formulas(sheet)
-    _drop_struck(sheet)
     rows = _place_scripts(_baselines(sheet.words))
+    note_overprinted(sheet, rows)
     gaps = [_gaps(row) for row in rows]
     uprights = sorted(sheet.uprights)
     cuts = [_sure_cuts(row, found, uprights) for row, found in zip(rows, gaps, strict=True)]
@@ -40,22 +41,6 @@ def lines_of(sheet: Sheet) -> list[Line]:
             ]
         lines.append(line_of(sheet, _cells(row, sorted(cuts[number]))))
     return lines
-
-
-def _drop_struck(sheet: Sheet) -> None:
-    """Remove words that are struck through: crossed by a rule about as long as they are."""
-    for rule in sheet.rules.copy():
-        start = bisect_left(sheet.words, rule.at + 1.5, key=by_base)
-        end = bisect_left(sheet.words, rule.at + 5.5, key=by_base)
-        struck = [
-            word
-            for word in sheet.words[start:end]
-            if rule.start - 1 < word.left and word.right < rule.end + 0.4 * word.size
-            if 0.18 < (word.base - rule.at) / word.size < 0.45 and not word.parts
-        ]
-        if sum(word.right - word.left for word in struck) > 0.7 * (rule.end - rule.start):
-            sheet.words[start:end] = [word for word in sheet.words[start:end] if word not in struck]
-            sheet.rules.remove(rule)
 
 
 def _baselines(words: list[Word]) -> list[list[Word]]:

@@ -9,6 +9,7 @@ from exfactor.schemas.document import Box
 
 ASCENT, DESCENT = 0.76, 0.22  # of a word's box, in ems
 AXIS = 0.28  # how far a fraction's bar lies above the baseline, in ems
+Point = tuple[float, float]
 
 
 class Word(NamedTuple):
@@ -73,6 +74,8 @@ class Sheet:
     uprights: list[Rule] = field(default_factory=list)
     scanned: bool = False
     sidebar: bool = False  # small print beside the body, which must not break into it
+    crossed: list[Point] = field(default_factory=list)  # the middles of glyphs under a line
+    unread: list[str] = field(default_factory=list)  # what the layout could not read
 
 
 @dataclass(slots=True)
@@ -118,6 +121,10 @@ def transformed(box: Box, matrix: Matrix) -> Box:
 def lies_in(word: Word, box: Box) -> bool:
     x, y = (word.left + word.right) / 2, (word.top + word.bottom) / 2
     return box[0] <= x <= box[2] and box[1] <= y <= box[3]
+
+
+def holds_any(box: Box, points: list[Point]) -> bool:
+    return any(box[0] <= x <= box[2] and box[1] <= y <= box[3] for x, y in points)
 
 
 def rule_between(uprights: list[Rule], left: float, right: float, base: float) -> bool:

@@ -16,6 +16,7 @@ from exfactor.ingest.readers.layout.shapes import (
     ASCENT,
     DESCENT,
     Frame,
+    Point,
     Rule,
     Sheet,
     Word,
@@ -34,6 +35,7 @@ _RULED_GAP = 0.02  # enough where a ruling line runs through it
 _MAX_SLANT = 6  # degrees from level or upright; what slants more is a watermark
 _SPACES = np.zeros(0x3002, bool)
 _SPACES[[9, 10, 13, 32, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000]] = True
+_PRINTERS_LABEL = re.compile(r"^.{1,60}\.(?:indd|qx[dp]|pdf|docx?)[\d\s.:/APM-]*")
 _LETTER_SPACED = re.compile(b"\x01(?:\x02?\x01){2,}")
 
 
@@ -52,6 +54,18 @@ class Glyphs(NamedTuple):
     def where(self, chosen: Array) -> "Glyphs":
         return self if chosen.all() else Glyphs(*(column[chosen] for column in self))
 
+    def middles(self) -> tuple[Array, Array]:
+        along, up = self.advance / 2, 0.3 * self.size
+        if not self.angle.any():
+            return self.x + along, self.y - up
+        cos, sin = np.cos(np.radians(self.angle)), np.sin(np.radians(self.angle))
+        return self.x + along * cos + up * sin, self.y + along * sin - up * cos
+
+    def points(self, chosen: Array) -> list[Point]:
+        """Return the middles of some glyphs."""
+        x, y = self.where(chosen).middles()
+        return list(zip(x.tolist(), y.tolist(), strict=True))
+
 
 @dataclass
 class Drawing:
@@ -68,6 +82,8 @@ class Drawing:
     garbled_maths: bool = False  # an equation's font is mapped to the wrong characters
     curves: int = 0  # shapes that may be letters drawn as outlines
     fields: list[tuple[Box, str]] = field(default_factory=list)  # a form's, with their values
+    crossed: list[Point] = field(default_factory=list)  # the middles of glyphs under a line
+    retyped: list[Point] = field(default_factory=list)  # those of digits where the font changes
     unread: list[str] = field(default_factory=list)  # what is visible, and is in no sheet
 
     def add_shape(self, box: Box) -> bool:
@@ -120,7 +136,8 @@ def sheets_of(drawing: Drawing, page: int) -> list[Sheet]:
             words += _field_words(frame.level(box), value, words)
         words += _bullets([frame.level(dot) for dot in drawing.dots], words)
         sidebar = bool(sheets) and len(level.code) < 0.2 * len(glyphs.code)
-        sheets.append(Sheet(page, frame, words, rules, uprights, scanned, sidebar))
+        crossed = [frame.level((*point, *point))[:2] for point in drawing.crossed]
+        sheets.append(Sheet(page, frame, words, rules, uprights, scanned, sidebar, crossed))
     return sheets
 
 
@@ -156,6 +173,8 @@ def _visible(drawing: Drawing) -> Glyphs:
     glyphs = drawing.glyphs
     x, y = glyphs.x, glyphs.y
     seen = (x > -2) & (x < drawing.width + 2) & (y > -2) & (y < drawing.height + 2)
+    if not seen.all():
+        _note_cropped(drawing, glyphs.where(~seen & (glyphs.ink == INKED)))
     if glyphs.ink.any():
         shown = glyphs.ink == INKED
         large = [box for box in drawing.pictures if box[3] - box[1] > 0.1 * drawing.height]
@@ -165,6 +184,15 @@ def _visible(drawing: Drawing) -> Glyphs:
                 shown |= inside & (glyphs.ink == ink)
         seen &= shown
     return glyphs.where(seen & (glyphs.size > 1.5))
+
+
+def _note_cropped(drawing: Drawing, outside: Glyphs) -> None:
+    """Note text beyond the page's edge, unless it is one harmless line or a printer's label."""
+    new_line = np.abs(np.diff(outside.y, prepend=0)) > outside.size
+    text = _PRINTERS_LABEL.sub("", text_of(outside._replace(spaced=outside.spaced | new_line)))
+    several_lines = len(text) > 10 and min(np.ptp(outside.x), np.ptp(outside.y)) > 5
+    if several_lines or significance.matters(text) or significance.names_a_term(text):
+        drawing.unread.append(f"the cut-off text {significance.quoted(text)}")
 
 
 def _directions(glyphs: Glyphs) -> list[tuple[float, Glyphs]]:

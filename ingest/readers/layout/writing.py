@@ -1,7 +1,6 @@
 """From rows to the text of a `Document`, with the box of every word."""
 
 import re
-from collections.abc import Iterable
 
 from exfactor.ingest.readers.flow import OWN_LINE
 from exfactor.ingest.readers.layout.columns import in_columns
@@ -17,10 +16,11 @@ _BROKEN_WORD = re.compile(r"[^\W\d_][-/]$")
 Stack = list[tuple[Cell, Line]]
 
 
-def lay_out(sheets: Iterable[Sheet], page_count: int = 0) -> Document:
+def lay_out(sheets: list[Sheet], page_count: int = 0) -> Document:
     """Return the document that these sheets show. `page_count` includes pages with no text."""
     pages = [lines for sheet in sheets for lines in in_columns(lines_of(sheet))]
     lines, missing = without_margins(pages, page_count)
+    missing += [f"{what} on page {sheet.page}" for sheet in sheets for what in sheet.unread]
     writer = _Writer(leading_of(lines))
     for row in rows_of(lines, writer.leading):
         writer.write(row)

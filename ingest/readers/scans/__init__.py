@@ -2,6 +2,7 @@
 
 `preparing` straightens a page and removes its ruling lines, `offset_text` moves text that stands
 between two lines, `tesseract` runs the program, and `pages` and `misreadings` make the words.
+`text_layer` holds a PDF's own text against its picture, and `lettering` reads logos and stamps.
 """
 
 from collections import defaultdict
@@ -22,7 +23,7 @@ from exfactor.schemas.document import Box
 from exfactor.schemas.errors import Unreadable
 
 _SCALE = 300 / 72  # pixels to the point
-_LINE_PIXELS = 36  # the height of a line of text that Tesseract reads best
+LINE_PIXELS = 36  # the height of a line of text that Tesseract reads best
 _LOWEST_TEXT = 6  # pixels
 _TALLEST_LINE = 16  # points; a word in a logo is taller
 
@@ -60,8 +61,8 @@ def read_boxes(
         image, like_print = Image.new("L", page.size, 255), False
         for box in boxes:
             corner = [max(round(side * scale), 0) for side in box]
-            picture = _dark_on_light(page.crop((corner[0], corner[1], corner[2], corner[3])))
-            if heights := _line_heights(picture):
+            picture = dark_on_light(page.crop((corner[0], corner[1], corner[2], corner[3])))
+            if heights := line_heights(picture):
                 image.paste(picture, (corner[0], corner[1]))
                 like_print |= len(heights) > 2 or max(heights) < _TALLEST_LINE * scale
         if preparing.is_blank(image) and not like_print:
@@ -77,14 +78,14 @@ def read_boxes(
 
 def read_pasted(image: Image.Image) -> list[str] | None:
     """Return a picture's lines if it shows figures. None if it has print that cannot be read."""
-    image = _dark_on_light(image)
-    heights = _line_heights(image)
+    image = dark_on_light(image)
+    heights = line_heights(image)
     if not heights:
         return []
     if not tesseract.languages():
         return None
     most = (limits.MAX_PAGE_PIXELS / 4 / (image.width * image.height)) ** 0.5
-    image = ImageOps.scale(image, min(max(_LINE_PIXELS / median(heights), 0.5), 4, most))
+    image = ImageOps.scale(image, min(max(LINE_PIXELS / median(heights), 0.5), 4, most))
     image = ImageOps.expand(image, 150, 255)
     sheet = PageReader().sheet(image, 1, (image.width / _SCALE, image.height / _SCALE), True)
     if sheet is None:
@@ -94,15 +95,15 @@ def read_pasted(image: Image.Image) -> list[str] | None:
 
 def has_rows(image: Image.Image) -> bool:
     """Whether a picture has three or more lines of what may be print."""
-    return len(_line_heights(_dark_on_light(image))) > 2
+    return len(line_heights(dark_on_light(image))) > 2
 
 
-def _dark_on_light(image: Image.Image) -> Image.Image:
+def dark_on_light(image: Image.Image) -> Image.Image:
     dark = sum(image.histogram()[:110]) > 0.6 * image.width * image.height
     return ImageOps.invert(image) if dark else image
 
 
-def _line_heights(image: Image.Image) -> list[int]:
+def line_heights(image: Image.Image) -> list[int]:
     """Return the height of each band of ink that has as many strokes as a few letters have."""
     if min(image.size) < _LOWEST_TEXT:
         return []

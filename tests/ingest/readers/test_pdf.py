@@ -15,13 +15,7 @@ from exfactor.ingest import limits
 from exfactor.ingest.readers import pdfium, read, read_again
 from exfactor.ingest.readers.view import page_png, view
 from tests.ingest.readers.making import HEIGHT, NOTICE_LINES, WIDTH, Pen, document, lines, refusal
-
-
-def changed(data, change):
-    with pdfium.opened(data) as pdf:
-        change(pdf[0])
-        pdf.save(file := io.BytesIO())
-    return file.getvalue()
+from tests.ingest.readers.making_pdfs import changed, stream, written
 
 
 def turned(degrees):
@@ -165,29 +159,21 @@ def with_font(name, numbers, mapping):
     """A line of prose, and then glyphs by number in a font with this map to characters."""
     shown = "".join(f"{number:04x}" for number in numbers)
     pairs = [f"<{n:04x}> <{text.encode('utf-16-be').hex()}>" for n, text in mapping.items()]
-    streams = [
+    content, characters = (
         f"BT /A 10 Tf 70 700 Td (The factor that applies to all series is) Tj "
         f"/B 10 Tf 0 -30 Td <{shown}> Tj ET",
         "begincmap 1 begincodespacerange <0000> <ffff> endcodespacerange "
         f"{len(pairs)} beginbfchar {' '.join(pairs)} endbfchar endcmap",
-    ]
-    objects = [
-        "<</Type/Catalog/Pages 2 0 R>>",
-        "<</Type/Pages/Kids[3 0 R]/Count 1>>",
-        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Contents 5 0 R/Resources"
-        "<</Font<</A<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>/B 4 0 R>>>>>>",
+    )
+    font = (
         f"<</Type/Font/Subtype/Type0/BaseFont/{name}/Encoding/Identity-H/DescendantFonts"
         f"[<</Type/Font/Subtype/CIDFontType2/BaseFont/{name}/DW 600/CIDSystemInfo"
         "<</Registry(Adobe)/Ordering(Identity)/Supplement 0>>/FontDescriptor"
         f"<</FontName/{name}/Flags 32/Ascent 780/Descent -220/FontBBox[0 -220 600 780]>>>>]"
-        + ("/ToUnicode 6 0 R>>" if mapping else ">>"),
-        *(f"<</Length {len(stream)}>>\nstream\n{stream}\nendstream" for stream in streams),
-    ]
-    text, table = "%PDF-1.7\n", "xref\n0 7\n0000000000 65535 f \n"
-    for number, body in enumerate(objects, 1):
-        table += f"{len(text):010} 00000 n \n"
-        text += f"{number} 0 obj\n{body}\nendobj\n"
-    return f"{text}{table}trailer\n<</Root 1 0 R/Size 7>>\nstartxref\n{len(text)}\n%%EOF".encode()
+        + ("/ToUnicode 6 0 R>>" if mapping else ">>")
+    )
+    fonts = "/Font<</A<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>/B 5 0 R>>"
+    return written(content, fonts, [font, stream(characters)])
 
 
 EQUATION = [1827, 3404, 1848, 1849, 1827, 1842, 3398, 1830]
