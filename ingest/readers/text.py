@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from exfactor.ingest import limits
-from exfactor.ingest.readers import latex, notation
+from exfactor.ingest.readers import aligned, latex, notation
 from exfactor.ingest.readers.characters import BULLET, fold
 from exfactor.schemas.document import Document, Form, Piece
 from exfactor.schemas.errors import Unreadable
@@ -47,7 +47,8 @@ _LOST = re.compile(
     r"(?:<!-- image -->|!\[|\[(?:image|picture|table|figure)\b))"
 )
 _PAGE_FOOT = re.compile(r"(?im)^ *(?:page|seite|sida) ([0-9]{1,3}) (?:of|von|av) [0-9]{1,3}\s*$")
-_SPACED_WORD = re.compile(r"(?:[A-Z] ){4,}[A-Z]")  # as a stamp comes out of a converter
+# As a stamp or a masthead comes out of a converter
+_SPACED_WORDS = re.compile(r"(?:[A-Za-z] ){4,}[A-Za-z](?: {2,}(?:\S )+\S){0,8}")
 _ENTITY = re.compile(r"&#?\w{2,8};")
 
 
@@ -94,7 +95,9 @@ def clean_lines(text: str) -> Iterator[tuple[int, str]]:
     text = "\n".join(fold(line).replace("\n", "\r") for line in source_lines(text))
     text = latex.convert(_LONE_POWER.sub(r"\1", _QUOTING.sub("", text)))
     number, previous = 1, ""
-    for source in text.split("\n"):
+    sources = text.split("\n")
+    aligned.tidy(sources)
+    for source in sources:
         for line in source.replace(latex.JOINED, "").split("\r"):
             if not _RULE.fullmatch(line):
                 previous = _clean(line, previous)
@@ -104,8 +107,8 @@ def clean_lines(text: str) -> Iterator[tuple[int, str]]:
 
 def _clean(line: str, previous: str) -> str:
     line = line.strip(" ")
-    if _SPACED_WORD.fullmatch(line):
-        line = line.replace(" ", "")
+    if _SPACED_WORDS.fullmatch(line):
+        line = " ".join(word.replace(" ", "") for word in re.split(" {2,}", line))
     if heading := _HEADING.fullmatch(line):
         line = heading[1]
     if (

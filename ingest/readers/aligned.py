@@ -1,0 +1,85 @@
+"""Text whose columns are set with spaces: headings that wrap, and fractions over a bar of dashes.
+
+Each function changes the lines in place and keeps their number. A line whose words have all moved
+to another becomes `MOVED`.
+"""
+
+import re
+
+from exfactor.ingest.readers import notation
+
+MOVED = "---"  # a rule, which the reader of text drops
+
+_CELL = re.compile(r"[^ \t]+(?: {1,2}[^ \t]+)*")
+_BAR = re.compile(r"(?<![^ =])[-─]{5,}(?![^ =])")
+_BRACKETED = re.compile(r"\([^()=]{1,120}\)")
+_DIGIT = re.compile(r"[0-9]")
+_FIGURE = re.compile(r"[0-9][^ ]*$")
+_SIGN = re.compile(r"[-+*x/(0-9]")
+_LONGEST_LINE = 250
+_SLACK = 2  # columns by which a cell may stand off its place
+
+Cells = list[re.Match[str]]
+
+
+def tidy(lines: list[str]) -> None:
+    for at in range(1, len(lines) - 1):
+        if lines[at].rstrip().endswith("="):
+            _restore_bar(lines, at)
+        set_out = "  " in lines[at] or "-----" in lines[at]
+        if set_out and all(len(line) < _LONGEST_LINE for line in lines[at - 1 : at + 2]):
+            _stack_fractions(lines, at)
+            _join_headings(lines, at)
+
+
+def _join_headings(lines: list[str], at: int) -> None:
+    """Join two lines of headings that stand above a row of figures, cell by cell."""
+    if _DIGIT.search(lines[at - 1]) or ":" in lines[at - 1]:
+        return
+    following = (line for line in lines[at + 1 : at + 4] if any(map(str.isalnum, line)))
+    upper, lower, row = map(_cells, (lines[at - 1], lines[at], next(following, "")))
+    figures = sum(bool(_FIGURE.search(cell[0])) for cell in row)
+    if figures < 2 or len(upper) != len(row) or any(_FIGURE.search(cell[0]) for cell in lower):
+        return
+    above = [[i for i, cell in enumerate(upper) if _overlap(cell, below)] for below in lower]
+    if all(len(found) == 1 for found in above) and len({i for (i,) in above}) == len(lower):
+        ends = {i: f" {below[0]}" for (i,), below in zip(above, lower, strict=True)}
+        lines[at - 1] = "\t".join(cell[0] + ends.get(i, "") for i, cell in enumerate(upper))
+        lines[at] = MOVED
+
+
+def _stack_fractions(lines: list[str], at: int) -> None:
+    """Put a fraction in place of each bar that has other words beside it."""
+    bars = list(_BAR.finditer(lines[at])) if any(map(str.isalpha, lines[at])) else []
+    halves = [[_half(lines[i], bar) for i in (at - 1, at + 1)] for bar in bars]
+    for bar, (above, below) in zip(bars[::-1], halves[::-1], strict=True):
+        if above and below and ("=" in lines[at] or _SIGN.search(above[0])):
+            fraction = notation.fraction(above[0], below[0])
+            lines[at] = lines[at][: bar.start()] + fraction + lines[at][bar.end() :]
+            for i, half in ((at - 1, above), (at + 1, below)):
+                rest = lines[i][: half.start()] + " " * len(half[0]) + lines[i][half.end() :]
+                lines[i] = rest if rest.strip() else MOVED
+
+
+def _half(line: str, bar: re.Match[str]) -> re.Match[str] | None:
+    """Return the one cell of the line that stands over or under the bar, and no further out."""
+    cells = [cell for cell in _cells(line) if _overlap(cell, bar)]
+    start, end = bar.start() - _SLACK, bar.end() + _SLACK
+    within = len(cells) == 1 and start <= cells[0].start() and cells[0].end() <= end
+    return cells[0] if within else None
+
+
+def _restore_bar(lines: list[str], at: int) -> None:
+    """A converter drops a drawn bar, and leaves the label on a line between the two halves."""
+    above, below = lines[at - 1].strip(), lines[at + 1].strip()
+    if _BRACKETED.fullmatch(above) and _BRACKETED.fullmatch(below):
+        lines[at] = f"{lines[at].rstrip()} {notation.fraction(above, below)}"
+        lines[at - 1] = lines[at + 1] = MOVED
+
+
+def _cells(line: str) -> Cells:
+    return [] if "\t" in line else list(_CELL.finditer(line))
+
+
+def _overlap(one: re.Match[str], other: re.Match[str]) -> bool:
+    return one.start() < other.end() and other.start() < one.end()
