@@ -76,6 +76,8 @@ def _stated_methods(
     if others and scope.types != ["gross_return"]:
         gross = [c for c in stated if resolver.beside(c, "GROSS_RETURN GROSS_RETURN_PRICE")]
         stated = [c for c in stated if c.value != "reduction" or c not in gross]
+    if scope.types == ["gross_return"]:  # "options are not adjusted"
+        stated = [c for c in stated if c.value != "none" or not resolver.beside(c, "OPTION")]
     if event in _USUAL:  # "should the shares ever be delisted ..."
         stated = [
             c for c in stated if c.value != "fair_value" or not resolver.beside(c, "IF SHOULD")
@@ -140,7 +142,8 @@ def _products(resolver: Resolver, scope: Scope, method: Method | None) -> Values
         shares = {claim.value for claim in claims.of("code_of_share")}
         first = [claim for claim in claims.of("code_first") if claim.value not in renamed]
         first.sort(key=lambda claim: claim.value not in shares)
-        named = [c for c in first if c.reach == first[0].reach] or claims.of("code_of_share")[:1]
+        named = [c for c in first if c.reach == first[0].reach]
+        named = named or claims.of("code_of_share")[: not olds]
     if not scope.regions:
         changed = [
             c for c in claims.of("new_code") if "old" in c.parts and not is_of_share(resolver, c)

@@ -5,10 +5,8 @@ from functools import cache
 from exfactor.extractors.blocks import Block
 from exfactor.extractors.decisions import Decider, Line, parsed
 from exfactor.extractors.lexicon import load
-from exfactor.extractors.objections import objection
 from exfactor.extractors.rules import FOLDER, kinds
 
-_OBJECTS = 900, 2500  # the most that a clause may object: one with no claim, and one with a claim
 _MOST_FINDINGS = 5
 
 
@@ -57,16 +55,18 @@ class _Audit:
         above = block.last <= self.title_at
         if above and not self._matters("above_title", block.first, block, "STOP"):
             return None
-        claimed = not self.said.isdisjoint(range(block.first, block.last))
         if block.has("DISCLAIMER") and self._first("disclaimers", block, claimed_too=True) is None:
             return block.first if self._objects(block, True) else None
         found = [self._first("tokens", block, False), self._first("claimed_tokens", block, True)]
         if places := [at for at in found if at is not None]:
             return min(places)
-        asked = not claimed and self.claims.status(block.last - 1) != "example"
+        asked = not self._is_claimed(block) and self.claims.status(block.last - 1) != "example"
         ending = self.passage.kind(block.last)
         unknown = asked and self._matters("sentences", block.first, block, ending)
-        return block.first if unknown or self._objects(block, claimed) else None
+        return block.first if unknown or self._objects(block, self._is_claimed(block)) else None
+
+    def _is_claimed(self, block: Block) -> bool:
+        return not self.said.isdisjoint(range(block.first, block.last))
 
     def _first(self, table: str, block: Block, claimed_too: bool) -> int | None:
         wanted, tokens = tables()[table], self.tokens
@@ -77,8 +77,9 @@ class _Audit:
         return None
 
     def _objects(self, block: Block, claimed: bool) -> bool:
-        heard = self._matters("objections", block.first, block, "STOP")
-        return heard and objection(self.tokens[block.first : block.last]) > _OBJECTS[claimed]
+        return self._matters("objections", block.first, block, "WORD" if claimed else "STOP")
 
     def _matters(self, table: str, at: int, block: Block, kind: str) -> bool:
-        return self.decider.decide(tables()[table].get(kind, []), at, block) == "matters"
+        answer = self.decider.decide(tables()[table].get(kind, []), at, block)
+        self.said.update([at] if answer == "known" else ())
+        return answer == "matters"

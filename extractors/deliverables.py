@@ -16,7 +16,7 @@ _FURTHEST = 70  # tokens from a label to its value, where the values of other la
 _PLACES = 10
 USUAL_SIZE = 100
 _BETWEEN = "ISIN end COLON OPEN CLOSE PLUS AND COMMA SEMICOLON"
-_IN_SHARES_NAME = "SHARE share_class SYMBOL A ORDINARY NAME RIGHT PRICE"
+_IN_SHARES_NAME = "SHARE share_class SYMBOL A ORDINARY NAME RIGHT PRICE CUM_PRICE"
 
 
 class Item(NamedTuple):
@@ -35,6 +35,7 @@ class Item(NamedTuple):
 def read_deliverable(resolver: Resolver, size: Decimal | None) -> dict[str, Any]:
     """Return the parts that one contract delivers, and the basket for one share."""
     basket, items = _agreed_items(resolver, "basket"), _agreed_items(resolver, "deliverable")
+    basket = basket or [_row(resolver, claim) for claim in resolver.claims.of("basket_row")]
     size = size or next((claim.value for claim in resolver.claims.of("same_size")), None)
     times, quantities = Fraction(1), [item.quantity for item in basket]
     if (size or USUAL_SIZE) in quantities and [i.quantity for i in items] in ([], quantities):
@@ -54,6 +55,11 @@ def read_deliverable(resolver: Resolver, size: Decimal | None) -> dict[str, Any]
     return {"deliverable": parts, "basket": for_one}
 
 
+def _row(resolver: Resolver, claim: Claim) -> Item:
+    name = resolver.passage.words(*claim.parts["name"])
+    return Item("share", name, Fraction(claim.value), f"{claim.value:f}", *claim.reach)
+
+
 def _agreed_items(resolver: Resolver, slot: str) -> list[Item]:
     lists = [_items(resolver, label.reach[1]) for label in resolver.claims.of(slot)]
     first, *others = [items for items in lists if items] or [[]]
@@ -71,7 +77,8 @@ def _check_names(resolver: Resolver, items: list[Item]) -> None:
     for claim in resolver.claims.of("given") if delivered else ():
         for at in passage.find("NAME", claim.last, claim.last + 3)[:1]:
             given = name_key(tokens[at].text)
-            if not any(key.startswith(given) or given.startswith(key) for key in delivered):
+            coded = {name_key(tokens[i].text) for i in passage.find("CODE", at, at + 3)} & delivered
+            if not coded and not any(k.startswith(given) or given.startswith(k) for k in delivered):
                 message = f"The terms give shares of {tokens[at].text}, and none is delivered."
                 resolver.unsure(message, (at, at + 1), "deliverable")
 

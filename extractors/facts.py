@@ -4,10 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cache
 from itertools import combinations, pairwise
+from typing import Any
 
 from exfactor.extractors.blocks import Block
 from exfactor.extractors.dates import weekday_before
+from exfactor.extractors.objections import objection
 from exfactor.extractors.ratios import SHARES_IN_ISSUE
 from exfactor.extractors.resolver import Resolver
 from exfactor.extractors.rules import kinds
@@ -20,6 +23,7 @@ Fact = Callable[[Token, int, Block, list[str]], object]  # the last is what stan
 
 _HEADLINE = 12  # tokens that say what a text is, where it has no title
 _MOST_SIZES = 8  # of which a working may give the part that is rounded off
+_MOST_CLAIMS = 40  # of one slot, with which a token is compared
 _CLOSE, _HALF = Decimal("0.0001"), Decimal("0.5")
 _WEEKEND = 4  # the most days from one trading day to the next
 _RATIOS: tuple[tuple[Term, Term], ...] = (
@@ -40,6 +44,10 @@ def facts_of(resolver: Resolver, notice: Notice) -> dict[str, Fact]:
     for claim in (claim for claim in claims.all if claim.status == "asserted" and not claim.lost):
         slots[claim.first].add(claim.slot)
     firsts = {slot: at for at in sorted(slots, reverse=True) for slot in slots[at]}
+    named, score = cache(claims.of), cache(lambda b: objection(tokens[b.first : b.last]))
+
+    def others(at: int, of: list[str]) -> list[Any]:
+        return [claim.value for claim in named(*of)[:_MOST_CLAIMS] if claim.first != at]
 
     def near(*steps: int) -> Fact:
         return lambda t, at, b, of: any(
@@ -58,6 +66,10 @@ def facts_of(resolver: Resolver, notice: Notice) -> dict[str, Fact]:
         "as": lambda t, at, b, of: slots[at].intersection(of),
         "gives": lambda t, at, b, of: any(slots[i].intersection(of) for i in range(at, b.last)),
         "follows": lambda t, at, b, of: any(firsts.get(slot, at) < b.first for slot in of),
+        "equals": lambda t, at, b, of: t.value in others(at, of),
+        "unlike": lambda t, at, b, of: any(t.value != value for value in others(at, of)),
+        "precedes": lambda t, at, b, of: any(t.value < value for value in others(at, of)),
+        "scores_below": lambda t, at, b, of: score(b) < int(of[0]),
         "status": lambda t, at, b, of: claims.status(at) in of,
         "within": lambda t, at, b, of: int(of[0]) <= t.value <= int(of[1]),
         "letters": lambda t, at, b, of: int(of[0]) <= len(t.text) <= int(of[1]),
@@ -84,6 +96,7 @@ def facts_of(resolver: Resolver, notice: Notice) -> dict[str, Fact]:
         "has": lambda t, at, b, of: any(getattr(notice, key) for key in of),
         "multiplies_contracts": lambda t, at, b, of: resolver.profile.contract_split,
         "size_stays": lambda t, at, b, of: any(size.old == size.new for size in sizes),
+        "size_changes": lambda t, at, b, of: any(s.new != (s.old or 100) for s in sizes),
         "quoted": lambda t, at, b, of: t.quoted,
         "begins_line": lambda t, at, b, of: t.begins_line,
         "hyphened": lambda t, at, b, of: t.gap == HYPHEN,

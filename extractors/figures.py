@@ -111,8 +111,8 @@ class Figures:
         return self._headings[index] if index >= 0 else None
 
     def _old_size(self, claim: Claim) -> Decimal | None:
-        """Return the old size that the text named last before this new one."""
-        before = [old for old in self._old_sizes if old.first < claim.first]
+        """Return the old size that the text named last before this new one, else after it."""
+        before = [old for old in self._old_sizes if old.first < claim.first] or self._old_sizes[:1]
         return Decimal(before[-1].value) if before and "before" not in claim.parts else None
 
     def _product(self, claim: Claim, heading: int | None, kind: str) -> str | None:

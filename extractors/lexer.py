@@ -81,13 +81,14 @@ def _fits(phrase: Phrase, tokens: list[Token]) -> bool:
     if any(not tokens[first + i].text[0].isupper() for i in meaning.capitals):
         return False
     if meaning.capitals and last - first == 1 and tokens[first].text.istitle():
-        return False
+        return tokens[first].begins_line and [t.kind for t in tokens[last : last + 1]] == ["COLON"]
     if meaning.kind == "LEGAL_FORM" and len(tokens[first].text) == 1 and tokens[first + 1].gap:
         return _is_dotted(tokens[first])  # "S. A.", and not the end of one formula and the next
     # Words that a hyphen joins stay on one line: "Aktien" above "Futures-Kontrakt" is not theirs.
     hyphened = any(token.gap == HYPHEN for token in tokens[first + 2 : last + 1])
     one_line = hyphened and tokens[first].text.istitle() and meaning.source != BASE
-    ends = (PARAGRAPH, LINE) if one_line else (PARAGRAPH,)
+    in_cells = [t.gap for t in (tokens[first], *tokens[last : last + 1])] == [CELL, CELL]
+    ends = (PARAGRAPH, LINE) if one_line or in_cells else (PARAGRAPH,)
     inner = tokens[first + 1 : last]
     return not any(t.gap == CELL or (t.gap in ends and t.text[0].isupper()) for t in inner)
 

@@ -79,6 +79,10 @@ def _tables(passage: Passage) -> Iterator[_Table]:
             colons = passage.find("COLON", first, at - 2)
             lead = [i for i in colons if passage.find("small_word", first, i)]
             first = max([first, *lead])  # a sentence that ends in a colon leads to the table
+            if passage.find("new", first, at) and not _columns(passage, first, at):  # "Old New"
+                first = max(
+                    passage.find("prices SIZE", max(first - 16, floor), first), default=first
+                )
             cents = any("CENT" in tokens[i].value for i in passage.find("CURRENCY", first, at))
             if columns := _columns(passage, first, at):
                 yield _Table(columns, body, cents, first)
@@ -92,9 +96,13 @@ def _columns(passage: Passage, first: int, last: int) -> list[_Column]:
     tokens = passage.tokens
     heads = [i for i in range(first, last) if tokens[i].kind in _NOUNS or tokens[i].kind in _AGES]
     heads = [i for i in heads if [passage.kind(i - 2), passage.kind(i - 1)] != ["OLD", "SLASH"]]
-    for half in (4, 2):  # "Old New", and under it "Strike Strike"
-        if [tokens[i].kind in _AGES for i in heads[-2 * half :]] == [True] * half + [False] * half:
-            heads[-2 * half :] = chain(*zip(heads[-2 * half : -half], heads[-half:], strict=True))
+    heads = [i for i in heads if tokens[i].kind != "POSITION" or i - 1 in heads]
+    plain = [i for i in heads if tokens[i].kind != "SERIES" or i in heads[-4:]]
+    for ages, nouns in ((4, 4), (2, 4), (2, 2)):  # "Old New", and under it "Strike Strike"
+        above, below = plain[-ages - nouns : -nouns], plain[-nouns:]
+        if [tokens[i].kind in _AGES for i in above + below] == [True] * ages + [False] * nouns:
+            spread = [(above[i * ages // nouns], noun) for i, noun in enumerate(below)]
+            return [_Column(_NOUNS[tokens[n].kind], _AGES[tokens[a].kind], n) for a, n in spread]
     # "Strike old, Strike new", where each age follows its noun, or "Old strike, New strike".
     follows = [tokens[i].kind in _AGES for i in heads[-2:]] == [False, True]
     follows = follows and passage.kind(heads[-1] + 1) not in ("DIVIDED", "TIMES")
@@ -132,7 +140,7 @@ def _without_title(columns: list[_Column]) -> list[_Column]:
 def _rows(passage: Passage, table: _Table) -> Iterator[list[tuple[_Column, int]]]:
     """Yield each row's numbers, with their columns."""
     tokens = passage.tokens
-    columns = table.named(*_FIGURES, "version")
+    columns = table.named(*_FIGURES, "version", "position")
     numbers = [i for i in table.body if tokens[i].kind in NUMBERS]
     if len(columns) < 2 or not any(c.age == "new" and c.noun in _FIGURES for c in columns):
         return
@@ -194,7 +202,7 @@ def _figures(claims: Claims, table: _Table, row: list[tuple[_Column, int]]) -> N
             _add_pair(claims, noun, old, new, parts, table.in_cents)
         if "price" in parts and news and not olds:
             _add(claims, noun, passage.tokens[news[0]].value, news[0], **parts)
-    if row and all(claims.owner(at) for column, at in row if column.noun != "version"):
+    if row and all(claims.owner(at) for column, at in row if column.noun in _FIGURES):
         first, line = row[0][1], _cell(passage, row[0][1])[0]
         if first - line < 4 and passage.kind(line) == "CODE":
             _add(claims, "product", passage.tokens[line].text, line)
@@ -254,7 +262,7 @@ def _isins(claims: Claims, table: _Table) -> None:
             old, new = cells.get((noun, "old")), cells.get((noun, "new"))
             if old and new:
                 _add(claims, noun, tokens[new].text, new, old=(old, old + 1), **product)
-        if codes and isins:
+        if codes and isins and tokens[codes[0] - 1].kind != "ON":  # "OPT ON ALPHA" is a name
             _add(claims, "listed_product", tokens[codes[0]].text, codes[0])
         if len(codes) == 2 and isins and table.named("code"):
             _add(claims, "new_code", tokens[codes[1]].text, codes[1], old=product["product"])

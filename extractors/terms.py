@@ -251,12 +251,13 @@ def _parts_of_total(
         total = in_currency(claim.value, currency)
         paid = sum(terms[term] for term in PAID if term in terms)
         missing = [term for term in _DIVIDENDS if term not in terms]
-        if total is not None and len(missing) == 1 and total > paid:
+        in_parts = "INSTALMENT" in resolver.passage.present and scope.regions
+        if total is not None and len(missing) == 1 and total > paid and not in_parts:
             terms[missing[0]], pointer = total - paid, f"terms/{missing[0]}"
             resolver.take(claim, pointer)
             message = f"The {TERMS[missing[0]]} is not printed: it is the rest of {claim.value}."
             resolver.note(message, claim, pointer)
-        elif total != paid and not ("INSTALMENT" in resolver.passage.present and scope.regions):
+        elif total != paid and not in_parts:
             message = f"The total of {claim.value} is not the sum of the amounts that were read."
             resolver.unsure(message, claim)
 

@@ -142,7 +142,7 @@ def _ratio(near: list[Token], kinds: list[str]) -> Found:
     if near[1].gap != near[2].gap or near[1].gap not in ("", " ") or kinds[3] == "ARROW":
         return None
     seconds = kinds[3:5] == ["COLON", "INTEGER"] and not near[4].gap
-    if seconds or (kinds[3] == "CLOCK" and len(near[2].text) == 2):
+    if seconds or near[2].text == "00" or (kinds[3] == "CLOCK" and len(near[2].text) == 2):
         return "TIME", 5 if seconds else 3, None
     return "RATIO", 3, (near[0].value, near[2].value)
 

@@ -41,7 +41,7 @@ def test_a_run_of_plain_words_ends_before_a_value(text: str, kind: str) -> None:
 
 
 def test_every_line_of_the_tables_is_well_formed() -> None:
-    line = regex.compile(r"[a-z_ ]+?(?: if(?: !?(?:[a-z_]+(?:\[[\w ]+\])?|\[[\w ]+\]))+)?")
+    line = regex.compile(r"[a-z_ ]+?(?: if(?: !?(?:[a-z_]+(?:\[[\w -]+\])?|\[[\w ]+\]))+)?")
     for name in ("audit", "notices"):
         text = (rules.FOLDER / f"{name}.toml").read_text(encoding="utf-8")
         lines = regex.findall(r'"([^"]*)"(?=[,\]])', regex.sub(r"#.*", "", text))

@@ -91,6 +91,7 @@ class DeliverableCheck:
                 by_symbol[part.symbol or ""].append(part)
         cash = any(part.kind == "cash" or part.quantity is None for part in self.parts)
         up = not cash and any(_ROUNDED_UP.fullmatch(p.text) for p in self.rules.notice.provisions)
+        cash |= not self.rules.profile.lists_deliverable  # its rules pay for the fraction
         shares = {}
         for symbol, parts in by_symbol.items():
             total = sum((part.quantity for part in parts if part.quantity), Decimal(0))

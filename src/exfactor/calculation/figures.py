@@ -133,6 +133,12 @@ class FigureChecker:
         pairs = zip(figures, [*figures[1:], None], strict=False)
         return [self.check(figure, following) for figure, following in pairs]
 
+    def _is_future(self, figure: Figure) -> bool:
+        """A future has settlement prices, and keeps its version of 0."""
+        kinds = {other.kind for other in self.adjustment.figures if other.product == figure.product}
+        prices = kinds.intersection(PRICES)
+        return figure.old_version == figure.new_version == 0 and prices == {"settlement_price"}
+
     def check(self, figure: Figure, following: Figure | None = None) -> FigureCheck:
         """In a table of series, `following` is the price in a size's own row."""
         if figure.kind == "contract_multiplier":
@@ -140,7 +146,8 @@ class FigureChecker:
         if figure.kind == "theoretical_size":
             return self._theoretical_size(figure)
         versions = (figure.old_version, figure.new_version)
-        if versions[0] is not None and versions[1] not in (None, versions[0] + 1):
+        risen = versions[0] is None or versions[1] in (None, versions[0] + 1)
+        if versions[0] is not None and not risen and not self._is_future(figure):
             note = f"version {versions[0]} becomes {versions[1]}, not {versions[0] + 1}"
             return FigureCheck("doubtful", note=note)
         if figure.kind == "contract_size":

@@ -1,0 +1,143 @@
+"""Tables, fields and fractions as text files set them. All words and companies are our own."""
+
+import pytest
+
+from tests.extractors.sound import BASKET, EURONEXT, PASSES, REVERSE_SPLIT, errors
+from tests.extractors.test_exchanges import BSE, HKEX, ICE, IDEM, NSE, OCC
+from tests.notices import figures, first, read, terms
+
+
+def passing(text):
+    record = read(text)
+    assert record.verdict in PASSES, errors(record)
+    return record.notice
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Existing Exercise     Adjusted Exercise\nPrice (EUR)           Price (EUR)\n"
+        "40.00                 {}",
+        "Old Strike   New Strike   Style\n(EUR)        (EUR)\n40.00        {}        A",
+        "Exercise prices of MV1 and MV6, in EUR:\nFormer\tNew\n40.00\t{}",
+        "Exercise prices are multiplied by the Ratio:\nOld New Old New\n50.00 48.00 40.00 {}",
+        "Before adjustment\tAfter adjustment\nExercise Price\tLot Size\tExercise Price\tLot Size\n"
+        "40.00\t100\t{}\t104",
+    ],
+)
+def test_a_table_of_strikes_is_read_and_checked(table):
+    text = f"{EURONEXT}\n\n{table}\n"
+    passing(text.format("38.40"))
+    assert ("exercise_price", "40.00", "38.40") in figures(text.format("38.40"))
+    assert read(text.format("38.50")).verdict == "mismatch"
+
+
+def test_a_heading_that_wraps_keeps_the_numbers_of_later_lines():
+    text = f"{EURONEXT}\n\nOld Exercise   New Exercise\nPrice          Price\n40.00   38.40\n"
+    assert read(text).notice.evidence["/adjustments/0/figures/1"].line == len(text.splitlines())
+
+
+def test_a_fraction_over_a_bar_of_dashes():
+    formula = "          4\nRatio = ------ = 4.00000000\n          {}"
+    text = REVERSE_SPLIT.replace("- Ratio: 4.00000000", formula)
+    assert str(passing(text.format("1")).adjustments[0].published_factor) == "4.00000000"
+    assert read(text.format("2")).alarming
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        "ISSUE DATE: EFFECTIVE DATE:\n9 March 2026 10 March 2026",
+        "ISSUE DATE:\nEFFECTIVE DATE:\nSEGMENT:\n9 March 2026\n10 March 2026\nEquities",
+    ],
+)
+def test_two_labels_and_then_their_days(fields):
+    notice = passing(ICE.replace("ISSUE DATE: 9 March 2026\nEFFECTIVE DATE: 10 March 2026", fields))
+    assert (str(notice.issued), str(notice.ex_date)) == ("2026-03-09", "2026-03-10")
+
+
+def test_a_masthead_in_spaced_letters():
+    notice = passing("e u r e x   c i r c u l a r   0 4 1 / 2 6\n" + BASKET.partition("\n")[2])
+    assert notice.number == "041/26"
+
+
+def test_a_head_in_two_languages():
+    head = (
+        "香港聯合交易所有限公司\n通告 CIRCULAR\n"
+        "事項 Subject: Bonus Issue of Lantau Ferries Limited\n"
+        "查詢 Enquiry: Hotline 2211 6360\n編號 Ref. No.: MKD/EQD/11/26\n日期 Date: 2 March 2026"
+    )
+    notice = passing(
+        HKEX.replace("Capital adjustment of Lantau Ferries options\n2 March 2026", head)
+    )
+    assert (notice.company, notice.number) == ("Lantau Ferries", "MKD/EQD/11/26")
+    assert str(notice.issued) == "2026-03-02"
+
+
+BASKET_TABLE = BASKET.partition("Each contract")[0] + (
+    "The basket has these parts:\n\nShare\tISIN\tQuantity\n"
+    "Talberg Werke AG\tNL0092890522\t1\nOstrel AG\t{}\t{}\n"
+)
+
+
+def test_a_basket_as_a_table():
+    basket = passing(BASKET_TABLE.format("NL0098345612", "0.25")).adjustments[0].basket
+    assert [share.quantity for share in basket] == ["1", "0.25"]
+    assert read(BASKET_TABLE.format("NL0098345612", "0.20")).alarming
+    assert read(BASKET_TABLE.format("NL0092890522", "0.25")).alarming
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new"),
+    [
+        (NSE, "The adjustment factor is 1.5.", "Adjustment factor* {}"),
+        (NSE, "The adjustment factor is 1.5.", "Adjustment factor AF = (A+B)/B {}"),
+        (BSE, "The adjustment factor is 5.", "The adjustment factor would be {}."),
+        (IDEM, "Coefficiente K: 10,000000", "Coefficiente K = Pex / Pcum\t{}"),
+    ],
+)
+def test_a_factor_after_a_mark_or_a_formula(text, old, new):
+    printed = old.split()[-1].rstrip(".")
+    assert first(text.replace(old, new.format(printed))).published_factor == (
+        first(text).published_factor
+    )
+    assert read(text.replace(old, new.format("7"))).alarming
+
+
+def test_prices_with_their_symbols():
+    rows = "\nClosing price on the last cum date (P) 212.45\nIssue price of the rights (S) 150.00\n"
+    found = terms(NSE.replace("bonus issue", "rights issue") + rows)
+    assert (found["cum_price"], found["subscription_price"]) == ("212.45", "150.00")
+
+
+def test_a_column_of_codes_names_no_product():
+    table = "OLD STRIKE\tCODE\tNEW STRIKE\tCODE\n45.00\tI\t22.50\tX"
+    notice = passing(OCC.replace("Old Strike\tNew Strike\n45.00\t22.50", table))
+    assert notice.adjustments[0].products == ["HLDT"]
+
+
+def test_a_fraction_whose_bar_was_dropped():
+    formula = "(Cum Event Price - EUR {})\nRatio =\n(Cum Event Price)\n"
+    assert passing(EURONEXT + formula.format("2.00")).adjustments[0].formula
+    assert read(EURONEXT + formula.format("3.00")).alarming
+
+
+def test_a_code_at_the_end_of_a_line_is_no_part_of_the_name_below():
+    text = ICE.replace("TBK\nCOMPANY: ", "TBK\nUniversal Stock Futures: TBF\n")
+    assert first(text).products == ["TBK", "TBF"]
+
+
+def test_a_heading_at_the_top_of_page_two_begins_no_notice():
+    assert read(f"{BASKET}\nCorporate Action Information\nFutures\nSee above.\n").notice
+
+
+def test_the_last_cell_of_a_row_and_the_first_of_the_next_are_no_phrase():
+    rows = "\nType of corporate action\tBonus\nRatio\t1:2\n"
+    text = NSE.replace("makes a bonus issue in the ratio of 1:2", "has told us so") + rows
+    assert passing(text).event == "bonus_issue"
+
+
+def test_a_column_of_positions_is_left_out():
+    table = "Old strike New strike Position\n900.00 600.00 3100\n930.00 620.00 6200"
+    text = NSE.replace("Old strike price\tNew strike price\n900.00\t600.00", table)
+    assert [new for *_, new in figures(text)] == ["600.00", "620.00"]
