@@ -27,7 +27,6 @@ _MARKS = {
 }
 _HARMLESS_STAMP = re.compile("(?<!not)approved|confidential|final|received|reviewed", re.IGNORECASE)
 _DOCUMENT_NAME = re.compile(r"\.(?:pdf|xlsx?|csv|docx?|txt|zip)$", re.IGNORECASE)
-_SHORT_REMARK = 5  # words, such as "Seen by the back office"
 _LONGEST_FIELD = 80  # characters; more would not be one line
 
 
@@ -59,8 +58,7 @@ def attached_documents(pdf: pypdfium2.PdfDocument) -> list[str]:
 def _mark(annotation: Any, kind: int) -> str | None:
     comment = _string(annotation, b"Contents")
     written = kind == raw.FPDF_ANNOT_FREETEXT
-    says_much = len(comment.split()) > _SHORT_REMARK or significance.names_a_term(comment)
-    if says_much or significance.matters(comment) or any(map(str.isdigit, comment)):
+    if significance.comment_matters(comment):
         return f"the comment {significance.quoted(comment)}"
     if raw.FPDFAnnot_HasKey(annotation, b"IC") or (written and not comment):
         return "a box that is drawn over the page"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from exfactor.ingest import limits
@@ -12,15 +13,13 @@ from exfactor.ingest.readers import significance
 from exfactor.schemas.errors import Unreadable
 
 if TYPE_CHECKING:
-    from PIL.Image import Image
+    from exfactor.ingest.readers.layout.words import Array
 
 _DRAWN_TEXT = re.compile(r"<text\b[^<>]*+>((?:[^<]++|</?tspan[^<>]*+>)*+)")
 _SMALLEST = 100  # pixels on the longer side; less is an icon
 _LARGEST = 1200  # pixels; a larger picture is scaled down
 _INK = 12  # levels of grey from the paper
 _MOST_INK = 0.4  # of the area; more is a photograph or a gradient
-_FRAME = 0.85  # of a row or column; so much ink is the frame of a stamp
-_SURE = 50  # Tesseract's confidence in a word
 
 
 def among(pictures: Iterable[bytes]) -> list[str]:
@@ -46,10 +45,9 @@ def is_drawing(data: bytes) -> bool:
     return b"<svg" in data[:500]
 
 
-def _ink(data: bytes) -> Image | None:
-    """Return what stands out from a plain ground, in white on black, however faint it is."""
+def _ink(data: bytes) -> Array | None:
+    """Return what stands out from a plain ground, however faint it is."""
     import numpy as np
-    from PIL import Image
 
     from exfactor.ingest.readers.pictures import grey_image
 
@@ -63,34 +61,13 @@ def _ink(data: bytes) -> Image | None:
     has_strokes = (ink[:, 1:] & ~ink[:, :-1]).sum(axis=1).max(initial=0) > 2
     if not has_strokes or (contrast > _INK).mean() > _MOST_INK:
         return None
-    return Image.fromarray(ink.astype(np.uint8) * 255)
+    return np.asarray(ink)
 
 
-def _print(ink: Image) -> str | None:
-    """Return the words in a picture, which may be slanted, or None without Tesseract."""
-    import numpy as np
-    from PIL import Image, ImageOps
+def _print(ink: Array) -> str | None:
+    """Return the words in a picture, or None without Tesseract."""
+    from exfactor.ingest.readers.scans import lettering, tesseract
 
-    from exfactor.ingest.readers.scans import tesseract
-
-    if not (languages := tesseract.languages()):
-        return None
-    rows, columns = np.nonzero(np.asarray(ink))
-
-    def sharpness(degrees: int) -> int:
-        heights = rows * np.cos(np.radians(degrees)) - columns * np.sin(np.radians(degrees))
-        return int((np.bincount(((heights - heights.min()) / 2).astype(int)) ** 2).sum())
-
-    level = ink.rotate(max(range(-70, 71), key=sharpness), Image.Resampling.BILINEAR, expand=True)
-    level = level.crop(level.getbbox())
-    pixels = np.array(level)
-    inked = pixels > 127
-    if (edges := inked.mean(axis=1) > _FRAME).any():
-        pixels[edges] = 0
-        pixels[:, inked.mean(axis=0) > _FRAME] = 0
-    page = ImageOps.expand(ImageOps.invert(Image.fromarray(pixels)), 40, 255)
-    try:
-        lines = tesseract.recognise(page, "eng" if "eng" in languages else min(languages))
-    except Unreadable:
-        return None
-    return " ".join(word.text for line in lines for word in line.words if word.confidence > _SURE)
+    with suppress(Unreadable):
+        return lettering.read(255 * ~ink) if tesseract.languages() else None
+    return None
