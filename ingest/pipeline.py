@@ -59,7 +59,7 @@ def _records(source: str, parts: list[Part], prices: Prices, explained: bool) ->
     # A mail gives no record for its cover note or its logo. They are listed in the others.
     useful = useful or [min(readings.values(), key=lambda reading: reading.part.skipped)]
     others = [reading for reading in readings.values() if not any(reading is r for r in useful)]
-    notes = _about_other_parts(others)
+    notes = _about_other_parts(others, readers.removed_attachments(parts))
     note_differences(
         [(r.part.name, item) for r in useful for item in r.found if isinstance(item, Notice)]
     )
@@ -185,9 +185,9 @@ def _holds_nothing(reading: _Reading) -> bool:
     return all(isinstance(it, Refusal) and it.outcome == "not_a_notice" for it in reading.found)
 
 
-def _about_other_parts(others: list[_Reading]) -> list[Finding]:
+def _about_other_parts(others: list[_Reading], removed: list[str]) -> list[Finding]:
     """Return findings that list the parts of a mail that have no record of their own."""
-    named, unread = [], []
+    named, unread = [], [*removed]
     for part, (refusal, *_), _ in others:
         assert isinstance(refusal, Refusal)
         named.append(f"{part.name or 'the text of the mail'} ({refusal.reason})")

@@ -70,6 +70,16 @@ def is_pasted_picture(part: Part) -> bool:
     return any(significance.is_row(line) or significance.states_a_term(line) for line in lines)
 
 
+def removed_attachments(parts: list[Part]) -> list[str]:
+    """Describe the attachments that the parts of a mail say were taken out of it."""
+    documents = [part.document for part in parts if part.document and part.envelopes]
+    if not documents:
+        return []
+    from exfactor.ingest.readers.mail.removals import notes_in
+
+    return list(dict.fromkeys(note for document in documents for note in notes_in(document)))
+
+
 def warm_up() -> None:
     """Load what a PDF needs, ahead of the first one."""
     import exfactor.ingest.readers.pdf  # noqa: F401

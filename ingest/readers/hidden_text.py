@@ -12,7 +12,7 @@ import numpy as np
 
 from exfactor.ingest import limits
 from exfactor.ingest.readers import significance
-from exfactor.ingest.readers.layout.words import INKED, INVISIBLE, Array, Glyphs, text_of
+from exfactor.ingest.readers.layout.words import INKED, INVISIBLE, Array, Drawing, Glyphs, text_of
 from exfactor.ingest.readers.pdf_objects import EVERYWHERE, Objects
 from exfactor.schemas.document import Box
 
@@ -55,6 +55,7 @@ def shown(objects: Objects, order: Array, faint: Array, layered: bool) -> Array:
         boxes = np.tile(EVERYWHERE, (len(objects.texts), 1))
         boxes[list(objects.clips)] = list(objects.clips.values())
         seen = _inside(x, y, boxes[order].T)
+        drawing.unread += _cut_figures(drawing, boxes[order], seen)
     inked = seen & (glyphs.ink == INKED)
     under = [
         (overlay, below & inked)
@@ -70,9 +71,9 @@ def shown(objects: Objects, order: Array, faint: Array, layered: bool) -> Array:
     for overlay, below in under:
         covered = below & ~visible
         seen &= ~covered
-        rewritten = ((order >= overlay.texts_before) & _inside(x, y, overlay.box)).any()
+        typed = (order >= overlay.texts_before) & _inside(x, y, overlay.box)
         text = text_of(glyphs.where(covered))
-        if not rewritten and any(map(str.isalnum, text)):
+        if any(map(str.isalnum, text)) and not _is_retyped(glyphs, covered, typed):
             drawing.unread.append(f"what is pasted over {significance.quoted(text)}")
         if overlay.picture and below.any() and _has_ink(background, overlay.box, drawing.width):
             drawing.unread.append("a picture that lies over the text")
@@ -81,6 +82,35 @@ def shown(objects: Objects, order: Array, faint: Array, layered: bool) -> Array:
         drawing.unread.append(f"the hidden text {significance.quoted(text)}")
         seen &= ~blank
     return seen
+
+
+def _cut_figures(drawing: Drawing, boxes: Array, seen: Array) -> list[str]:
+    """Describe the figures that a cell or a scroll box has no room for. Each glyph has its box."""
+    glyphs = drawing.glyphs
+    # A browser clips each page as a whole, and repeats beyond the edge what the next page shows.
+    boxed = (boxes[:, 3] - boxes[:, 1] < drawing.height / 2) & (glyphs.ink == INKED)
+    (x, y), reach = glyphs.middles(), 0.25 * glyphs.size
+    cut = boxed & ~(_inside(x, y - reach, boxes.T) & _inside(x, y + reach, boxes.T))
+    with_figures = set(map(tuple, boxes[cut & _are_digits(glyphs)].tolist()))
+    # Nobody sees that a box lacks something if it shows no text at all.
+    if not any((seen & _inside(x, y, box)).any() for box in with_figures):
+        return []
+    return [f"the cut-off text {significance.quoted(text_of(glyphs.where(cut)))}"]
+
+
+def _is_retyped(glyphs: Glyphs, covered: Array, typed: Array) -> bool:
+    """Whether text is typed on a patch, with figures in each line where it covers figures."""
+    digits = _are_digits(glyphs)
+    turn = np.radians(glyphs.angle)
+    levels = glyphs.y * np.cos(turn) - glyphs.x * np.sin(turn)
+    old, new = covered & digits, np.unique(levels[typed & digits].round())
+    replaced = (np.abs(levels[old, None] - new) < glyphs.size[old, None]).any(axis=1)
+    return bool(typed.any() and replaced.all())
+
+
+def _are_digits(glyphs: Glyphs) -> Array:
+    digits: Array = (glyphs.code >= ord("0")) & (glyphs.code <= ord("9"))
+    return digits
 
 
 def _inside(x: Array, y: Array, box: Box | Array) -> Array:

@@ -27,6 +27,9 @@ _MARKS = {
 }
 _HARMLESS_STAMP = re.compile("(?<!not)approved|confidential|final|received|reviewed", re.IGNORECASE)
 _DOCUMENT_NAME = re.compile(r"\.(?:pdf|xlsx?|csv|docx?|txt|zip)$", re.IGNORECASE)
+_STRING = re.compile(r"\(((?:\\.|[^\\()])*+)\)|(?<!<)<([\da-fA-F\s]++)>")
+_ESCAPE = re.compile(r"\\(?:([0-7]{1,3})|(.))")
+_LAST_ZEROS = re.compile(r"(?:(\.\d*[1-9])|\.)0+\b")
 _LONGEST_FIELD = 80  # characters; more would not be one line
 
 
@@ -71,6 +74,10 @@ def _add_field(drawing: Drawing, annotation: Any, display: Matrix) -> None:
     value, state = _string(annotation, b"V").strip(), _string(annotation, b"AS")
     if state:
         drawing.unread += ["a ticked box of a form"] * (state != "Off")
+    elif _string(annotation, b"FT") in ("Tx", "Ch") and _differs(
+        shown := _shown(annotation), value
+    ):
+        drawing.unread.append(f"the form field that shows {significance.quoted(shown)}")
     elif value and "\n" not in value and "\r" not in value and len(value) <= _LONGEST_FIELD:
         drawing.fields.append((_box(annotation, display), value))
     elif value:
@@ -78,6 +85,28 @@ def _add_field(drawing: Drawing, annotation: Any, display: Matrix) -> None:
     elif raw.FPDFAnnot_HasKey(annotation, b"Parent"):  # which then has the value
         filled = re.search(r"[^(<\[][)>\]]\s*T[jJ]", _appearance(annotation))
         drawing.unread += ["a form field"] * bool(filled)
+
+
+def _shown(annotation: Any) -> str:
+    """Return the text that a field is drawn with, or nothing if its font has codes of its own."""
+    text = ""
+    for literal, digits in _STRING.findall(_appearance(annotation)):
+        text += _ESCAPE.sub(_unescaped, literal)
+        text += "".join(chr(int(pair, 16)) for pair in re.findall(r"\w\w", digits))
+    return text if min(text, default="") >= " " else ""
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    return chr(int(escape[1], 8)) if escape[1] else escape[2]
+
+
+def _differs(shown: str, value: str) -> bool:
+    """Whether a field shows something else than its value, apart from how it is formatted."""
+    one, other = (
+        re.sub(r"[^a-z\d.]", "", _LAST_ZEROS.sub(r"\1", text.lower().replace(",", ".")))
+        for text in (shown, value)
+    )
+    return bool(one) and one != other
 
 
 def _box(annotation: Any, display: Matrix) -> Box:

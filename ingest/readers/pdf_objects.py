@@ -61,7 +61,9 @@ class Objects:
         count = raw.FPDFPage_CountObjects(page.raw)
         self._walk(list(map(_page_object, repeat(page.raw), range(count))), display, EVERYWHERE)
 
-    def grey(self, without: Iterable[Any] = (), scale: float = 2, box: Box = EVERYWHERE) -> Array:
+    def grey(
+        self, without: Iterable[Any] = (), scale: float = 2, box: Box = EVERYWHERE, paper: int = 255
+    ) -> Array:
         """Draw a box of the page without some objects, at up to `scale` pixels to the point."""
         width, height = self.page.get_size()
         crop = [max(side, 0) for side in (box[0], height - box[3], width - box[2], box[1])]
@@ -70,7 +72,13 @@ class Objects:
         hidden = list(without)
         for item in hidden:
             raw.FPDFPageObj_SetIsActive(item, False)
-        bitmap = self.page.render(scale=scale, crop=crop, grayscale=True, draw_annots=False)
+        bitmap = self.page.render(
+            scale=scale,
+            crop=crop,
+            grayscale=True,
+            draw_annots=False,
+            fill_color=(paper, paper, paper, 255),
+        )
         for item in hidden:
             raw.FPDFPageObj_SetIsActive(item, True)
         with closing(bitmap):
@@ -130,6 +138,13 @@ class Objects:
         if filled.value and self.texts:
             self.overlays.append(Overlay(len(self.texts), box, picture=False))
         shaded = bool(filled.value) and min(levels) <= 250
+        if (
+            filled.value
+            and not shaded
+            and count > 5
+            and self._figures(path, matrix, count, False)[1]
+        ):
+            self.curved_fills.append(path)  # white letters on a band
         if not (shaded or stroked.value):
             return
         self.fills += [(box, sum(levels) / 3)] * shaded

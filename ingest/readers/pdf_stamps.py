@@ -5,7 +5,6 @@ OCR takes as long as ten notices do, so what a picture says is kept: a letterhea
 
 import ctypes
 import hashlib
-import re
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import groupby, islice
 from typing import Any
@@ -13,14 +12,14 @@ from typing import Any
 from pypdfium2 import raw
 
 from exfactor.ingest.readers import significance
+from exfactor.ingest.readers.layout.words import Array
 from exfactor.ingest.readers.pdf_objects import Objects, Shape
 from exfactor.schemas.document import Box
 
 _SMALLEST = 6  # points; a shape that is less wide or tall has no legible word
 _MOST_PICTURES = 12  # on a page; more are the tiles of one picture
 _FEW_SEGMENTS = 20  # of a circle or a rounded box; most letters with curves have more
-_SHORT_TEXT = 8  # words; a letterhead's small print has more, with dates and amounts of its own
-_WEB_NAME = re.compile(r"\S\.[a-z]{2,}\b")
+_WHITE = 240  # the level of grey from which lettering needs a dark ground
 _KEPT = 2000
 _said: dict[Hashable, str] = {}
 
@@ -28,10 +27,7 @@ _said: dict[Hashable, str] = {}
 def unread(objects: Objects, pasted: list[Box]) -> Iterator[str]:
     """Describe the lettering that bears on the notice. Figures in `pasted` are read elsewhere."""
     for box, said in _lettering(objects):
-        words = [w for w in significance.without_contacts(said).split() if not _WEB_NAME.search(w)]
-        text, short = " ".join(words), len(words) <= _SHORT_TEXT
-        has_figure = significance.matters(text) if short else significance.states_a_term(text)
-        if significance.casts_doubt(text) or (has_figure and box not in pasted):
+        if significance.lettering_matters(said, figures=box not in pasted):
             yield f"the stamp or picture {significance.quoted(said)}"
 
 
@@ -63,12 +59,18 @@ def _words(objects: Objects, items: Iterable[Any], box: Box, key: Hashable) -> s
     # Drawn alone, since what else lies in the box differs from file to file.
     chosen = set(map(id, items))
     others = objects.texts + [item for item, _ in objects.shapes if id(item) not in chosen]
-    key = key or hashlib.sha256(objects.grey(others, 0.5, box).tobytes()).digest()
+    key = key or hashlib.sha256(_drawn(objects, others, 0.5, box).tobytes()).digest()
     if len(_said) > _KEPT:
         _said.clear()
     if key not in _said:
-        _said[key] = lettering.read(objects.grey(others, 4, box))
+        _said[key] = lettering.read(_drawn(objects, others, 4, box))
     return _said[key]
+
+
+def _drawn(objects: Objects, without: list[Any], scale: float, box: Box) -> Array:
+    """Draw a box on white paper or, if nothing then shows, as the negative of it on black."""
+    grey = objects.grey(without, scale, box)
+    return grey if grey.min() < _WHITE else 255 - objects.grey(without, scale, box, paper=0)
 
 
 def _fingerprint(picture: Any, box: Box) -> Hashable:

@@ -26,6 +26,10 @@ _TERM = re.compile(
     re.IGNORECASE,
 )
 _SHORT_REMARK = 5  # words, such as "Seen by the back office"
+_SHORT_LETTERING = (
+    8  # words; a letterhead's small print has more, with dates and amounts of its own
+)
+_WEB_NAME = re.compile(r"\S\.[a-z]{2,}\b")
 _PHONE = re.compile(
     r"(?:\+|(?<![\d.,])00)\d[\d ()./-]{7,}|\b(?:tel|phone|fax|mob)\w*\W+[\d ()./-]{7,}", re.I
 )
@@ -74,6 +78,18 @@ def comment_matters(text: str) -> bool:
     """Whether a reader's comment has a digit, a term, a doubt or more than a few words."""
     says_much = len(text.split()) > _SHORT_REMARK or any(map(str.isdigit, text))
     return says_much or names_a_term(text) or casts_doubt(text)
+
+
+def lettering_matters(text: str, figures: bool = True) -> bool:
+    """Whether a picture's words cast doubt or, if `figures` count, state a value or are a table."""
+    words = [word for word in without_contacts(text).split() if not _WEB_NAME.search(word)]
+    text = " ".join(words)
+    if len(words) <= _SHORT_LETTERING:
+        has_figure = matters(text)
+    else:
+        numbers = sum(any(map(str.isdigit, word)) for word in words)
+        has_figure = states_a_term(text) or 3 * numbers > 2 * len(words)
+    return casts_doubt(text) or (figures and has_figure)
 
 
 def quoted(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Pictures behind a text. Most are ornaments, and some are stamps such as CANCELLED."""
+"""Pictures behind a text or in its margins. Most are ornaments, and some are stamps or tables."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import html
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from exfactor.ingest import limits
@@ -22,8 +23,8 @@ _INK = 12  # levels of grey from the paper
 _MOST_INK = 0.4  # of the area; more is a photograph or a gradient
 
 
-def among(pictures: Iterable[bytes]) -> list[str]:
-    """Name each picture that casts doubt on the notice, or that may and cannot be read."""
+def among(pictures: Iterable[bytes], behind: bool = True) -> list[str]:
+    """Name each picture that bears on the notice, or is `behind` it and cannot be read."""
     found, left = [], limits.MAX_SCANNED_PAGES
     for data in dict.fromkeys(pictures):
         if is_drawing(data):
@@ -31,12 +32,12 @@ def among(pictures: Iterable[bytes]) -> list[str]:
             text: str | None = html.unescape(re.sub("<[^<>]*>", "", drawn))
         elif (ink := _ink(data)) is not None:
             left -= 1
-            text = _print(ink) if left >= 0 else None
+            text = _print(ink.tobytes(), ink.shape) if left >= 0 else None
         else:
             continue
         if text is None:
-            found.append("a picture behind the text")
-        elif significance.casts_doubt(text) or significance.states_a_term(text):
+            found += ["a picture behind the text"] * behind
+        elif significance.lettering_matters(text):
             found.append(f"the stamp {significance.quoted(text)}")
     return found
 
@@ -64,10 +65,19 @@ def _ink(data: bytes) -> Array | None:
     return np.asarray(ink)
 
 
-def _print(ink: Array) -> str | None:
+def _print(ink: bytes, shape: tuple[int, ...]) -> str | None:
     """Return the words in a picture, or None without Tesseract."""
-    from exfactor.ingest.readers.scans import lettering, tesseract
+    from exfactor.ingest.readers.scans import tesseract
 
     with suppress(Unreadable):
-        return lettering.read(255 * ~ink) if tesseract.languages() else None
+        return _words(ink, shape) if tesseract.languages() else None
     return None
+
+
+@lru_cache(maxsize=16)  # a letterhead is read once
+def _words(ink: bytes, shape: tuple[int, ...]) -> str:
+    import numpy as np
+
+    from exfactor.ingest.readers.scans import lettering
+
+    return lettering.read(255 * ~np.frombuffer(ink, bool).reshape(shape))

@@ -16,6 +16,11 @@ _URL = re.compile(r"""url\(\s*+(?:"([^"]*+)"|'([^']*+)'|([^()]*+))""", re.IGNORE
 _STAMP_NAME = re.compile(
     r"cancell?ed|withdrawn|revoked|superseded|obsolete|\b(?:void|draft)\b", re.I
 )
+_TABLE_NAME = re.compile("table|appendix|series", re.IGNORECASE)
+_OTHER_SITE = re.compile(r"https?:|//|about:|javascript:|data:|$", re.IGNORECASE)
+_WIDGET = re.compile(
+    r"cookie|consent|captcha|video|player|chat|maps?\b|advert|\bads?\b|saved_resource", re.I
+)
 _MASTHEAD = 80  # characters of text that may stand above a letterhead's logo
 _HEADING = 40  # characters before a frame that may say what it holds
 _ICON, _LOW = 48, 120  # pixels
@@ -32,7 +37,7 @@ def read_pictures(elements: list[etree._Element], pictures: Pictures) -> None:
         elif element.tag in ("iframe", "object", "embed"):
             address = element.get("src") or element.get("data") or ""
             above = next(filter(None, reversed(texts[max(index - 3, 0) : index])), "")
-            if _FRAMED_DOCUMENT.search(address) or significance.names_a_term(above[-_HEADING:]):
+            if _may_be_content(element, address) or significance.names_a_term(above[-_HEADING:]):
                 pictures.unread.append(f"the frame {significance.quoted(address)}")
         elif element.tag == "svg":
             drawn = " ".join(element.xpath(".//text//text()"))
@@ -42,7 +47,7 @@ def read_pictures(elements: list[etree._Element], pictures: Pictures) -> None:
 
 
 def read_backgrounds(elements: list[etree._Element], pictures: Pictures) -> None:
-    """Note each background picture that is a stamp, by its print or else by its name."""
+    """Note each background picture that is a stamp or a table, by its print or else by its name."""
     sources = [
         "".join(found).strip()
         for element in elements
@@ -68,6 +73,22 @@ def framed_page(element: etree._Element) -> str | None:
         _inline_data(source) if source.startswith(("data:text/html", "data:text/plain")) else None
     )
     return element.get("srcdoc") or (decode(data) if data else None)
+
+
+def _may_be_content(frame: etree._Element, address: str) -> bool:
+    """Whether a frame may show a part of the notice, by its name, site, size and place."""
+    label = " ".join((_address(address)[1], *(frame.get(key, "") for key in ("title", "id"))))
+    if _FRAMED_DOCUMENT.search(address):
+        return True
+    small = min(_pixels(frame, "width"), _pixels(frame, "height")) <= _ICON
+    if small or _is_in_margin(frame) or LOGO.search(label) or _WIDGET.search(label):
+        return False
+    named = _TABLE_NAME.search(label) or significance.names_a_term(label)
+    return bool(named) or not _OTHER_SITE.match(address)
+
+
+def _is_in_margin(element: etree._Element) -> bool:
+    return any(outer.tag in ("a", "header", "footer") for outer in element.iterancestors())
 
 
 def _address(source: str) -> tuple[str, str]:
@@ -122,12 +143,12 @@ def _is_decoration(image: etree._Element, first: bool, last: bool) -> bool:
         return False
     if LOGO.search(" ".join((alt, source[:300], image.get("class", ""), image.get("id", "")))):
         return True
-    if significance.names_a_term(alt) or re.search("table|appendix|series", alt + source, re.I):
+    if significance.names_a_term(alt) or _TABLE_NAME.search(alt + source):
         return False
     width, height = _pixels(image, "width"), _pixels(image, "height")
     if min(width, height) < 6 or max(width, height) <= _ICON:
         return True
-    framing = any(outer.tag in ("a", "header", "footer") for outer in image.iterancestors())
+    framing = _is_in_margin(image)
     small = height <= _LOW or (width <= _LOW and height == float("inf"))
     return first or (framing and (small or height == float("inf"))) or (last and small)
 

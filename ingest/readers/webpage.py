@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from exfactor.ingest.readers import flow, latex, notation, significance, struck, styles
+from exfactor.ingest.readers import flow, latex, notation, scripts, significance, struck, styles
 from exfactor.ingest.readers.characters import BULLET, decode, fold
 from exfactor.ingest.readers.embedded import Pictures
 from exfactor.ingest.readers.text import clean_lines
@@ -70,6 +70,7 @@ def html_lines(text: str, pictures: Pictures, sheets: Mapping[str, str]) -> list
         pictures.unread += _hide_struck(root)
         shown = list(_shown(root))
         pictures.unread += _faint_figures(shown)
+        pictures.unread += scripts.written_terms(root, shown)
         read_backgrounds([root, *shown], pictures)
         read_pictures(shown, pictures)
         return _lines_in(root)

@@ -29,6 +29,7 @@ _WATERMARK_PICTURES = (
     ".//*[@behindDoc='1']//*[local-name() = 'blip']"
     " | .//*[contains(@style, 'z-index:-')]/*[local-name() = 'imagedata']"
 )
+_PICTURES = ".//*[local-name() = 'blip' or local-name() = 'imagedata']"
 _LETTERHEAD = 80  # characters of text that may stand above a logo
 
 
@@ -151,8 +152,9 @@ class _Reader:
         for watermark in root.iterfind(".//{*}textpath"):
             if significance.matters(text := attribute(watermark, "string")):
                 self.pictures.unread.append(f"the stamp {significance.quoted(text)}")
-        behind = () if main else root.xpath(_WATERMARK_PICTURES)[:_MOST_PARTS]
-        self.pictures.unread += stamps.among(self.package.picture(p, name) for p in behind)
+        for path in () if main else (_WATERMARK_PICTURES, _PICTURES):
+            pictures = (self.package.picture(p, name) for p in root.xpath(path)[:_MOST_PARTS])
+            self.pictures.unread += stamps.among(pictures, behind=path == _WATERMARK_PICTURES)
         return self.blocks(root)
 
     def comments(self, name: str) -> list[str]:

@@ -9,6 +9,9 @@ from tests.ingest.readers.making import document
 from tests.support import SAMPLES
 
 NOTICE = (SAMPLES / "notices" / "nasdaq-norrvanga-dividend-final.txt").read_text("utf-8")
+ANNOUNCEMENT = (SAMPLES / "notices" / "nasdaq-norrvanga-dividend-anticipated.txt").read_text(
+    "utf-8"
+)
 LEGAL = "This message is confidential and is meant for the named reader alone."
 DISCLAIMER = """This e-mail and its attachments are confidential and may be privileged. If you
 are not the intended recipient, tell the sender at once and destroy every copy.
@@ -133,13 +136,54 @@ def test_two_attachments_that_differ_name_each_other(old, new, what):
         NOTICE.replace("Norrvanga", "Ostvik")
         .replace("NORV", "OSTV")
         .replace("April 15", "April 16"),
-        (SAMPLES / "notices" / "nasdaq-norrvanga-dividend-anticipated.txt").read_text("utf-8"),
+        ANNOUNCEMENT,
     ],
     ids=["a copy", "a later instalment", "another company", "the announcement"],
 )
 def test_two_attachments_that_do_not_contradict_each_other(other):
     found = verdicts(mail(first=NOTICE, second=other))
     assert found[0] == "reproduced" and found[1] in ("reproduced", "pending")
+
+
+def conflicts(**attachments):
+    records = process("a.eml", bytes(mail(**attachments)))
+    return [any(f.code == "conflicting_statements" for f in record.findings) for record in records]
+
+
+def test_a_correction_stops_only_the_notice_that_it_corrects():
+    later = NOTICE.replace("183.41276094", "183.41276095").replace("80/26", "81/26")
+    correction = later.replace("Adjustment due", "Correction of notice 80/26: Adjustment due")
+    assert conflicts(first=NOTICE, second=later) == [True, True]
+    assert conflicts(first=NOTICE, second=correction) == [True, False]
+
+
+def test_a_final_is_not_held_against_its_announcement():
+    earlier = ANNOUNCEMENT.replace("April 15", "April 14")
+    assert conflicts(first=NOTICE, second=earlier) == [False, True]
+    correction = earlier.replace("Anticipated", "Correction of notice 78/26: Anticipated")
+    assert conflicts(first=NOTICE, second=correction) == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("note", "stops"),
+    [
+        ('The attachment "strikes.xlsx" was removed, as its type is blocked.', True),
+        ("This attachment has been automatically quarantined.", True),
+        ("[Attachment removed: strikes.csv]", True),
+        ("Our filter stripped one or more attachments.", True),
+        ("Der Anhang wurde aus Sicherheitsgründen entfernt.", True),
+        ("The attachment image001.png was removed.", False),
+        ("The attachment lists the users who have been removed.", False),
+        ("If an attachment has been removed, call the help desk.", False),
+        ("All attachments have been scanned. No attachment was blocked.", False),
+    ],
+)
+def test_a_note_that_an_attachment_was_removed(note, stops):
+    for message in (mail(NOTICE, stub=note), mail(note, a=NOTICE), mail(f"{NOTICE}\n{note}")):
+        (record,) = process("a.eml", bytes(message))
+        assert any("attachment that was removed" in f.message for f in record.findings) is stops
+        assert record.verdict == "needs_review" or not stops
+    assert verdicts(mail(NOTICE, stub=note)) == ["needs_review" if stops else "reproduced"]
 
 
 def test_the_mails_of_an_mbox_are_not_compared():

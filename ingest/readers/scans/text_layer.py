@@ -25,7 +25,10 @@ _SCALES = (300 / 72, 220 / 72)  # pixels to the point
 _CONTEXT = 2  # digits on each side of a word
 _NUMBER = re.compile(r"\d+(?:\.\d+)*")
 _LETTERS = re.compile(r"[^\W\d_]+")
-# Codes are left out: OCR confuses their letters and digits.
+# Of a code only the strike counts, and OCR may take a letter beside it for a digit.
+_STRIKE = re.compile(r"(?<=[A-Z])\d{2,5}(?:\.\d+)?(?=[A-Za-z]?$)")
+_BEFORE_STRIKE = re.compile(r"^\w*[A-Z](?=\d\d)")
+_AS_DIGITS = str.maketrans("oqilzsgb", "00112568", " ")
 _KEY_WORD = re.compile(rf"(?<![\w.])\d+(?:st|nd|rd|th)?\b|^{significance.MONTH}\.?$", re.IGNORECASE)
 
 
@@ -80,10 +83,18 @@ def _disputed(stated: list[Row], readings: Iterator[list[Row]]) -> Row:
             if not (_has(stated, word) or _has_digits(stated, word, row))
         ]
         words += [word for row in stated for word in _key_words(row) if not _near([word], seen)]
-        found = [word for word in words if not count or word[0] in dict(_near([word], [found]))]
+        found = [word for word in words if not count or _is_among(word, found)]
         if not found:
             break
     return found
+
+
+def _is_among(word: Placed, earlier: Row) -> bool:
+    """Whether an earlier reading has the word at its place. OCR may part a code at its strike."""
+    text, *others = (
+        _BEFORE_STRIKE.sub("", text).casefold() for text, _ in (word, *_near([word], [earlier]))
+    )
+    return text in others
 
 
 def _key_words(row: Row) -> Row:
@@ -94,13 +105,16 @@ def _key_words(row: Row) -> Row:
     return [
         (text, box)
         for text, box in row
-        if text in line and (_KEY_WORD.search(text) or significance.casts_doubt(text))
+        if text in line
+        and (_KEY_WORD.search(text) or _STRIKE.search(text) or significance.casts_doubt(text))
     ]
 
 
 def _has(rows: list[Row], word: Placed) -> bool:
     """Whether the rows have a word's numbers or, if it has none, its letters at its place."""
     there = " ".join(text for text, _ in _near([word], rows)).casefold()
+    if strike := _STRIKE.search(word[0]):
+        return strike[0] in there.translate(_AS_DIGITS)
     wanted = _NUMBER.findall(word[0]) or _LETTERS.findall(word[0].casefold())
     return set(wanted) <= {*_NUMBER.findall(there), *_LETTERS.findall(there)}
 

@@ -16,13 +16,13 @@ def stream(text):
     return f"<</Length {len(text)}>>\nstream\n{text}\nendstream"
 
 
-def written(content, resources, others=(), catalog=""):
+def written(content, resources, others=(), catalog="", page=""):
     """A PDF of one page. The `others` are its objects from number 5."""
     objects = [
         f"<</Type/Catalog/Pages 2 0 R{catalog}>>",
         "<</Type/Pages/Kids[3 0 R]/Count 1>>",
         "<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Contents 4 0 R"
-        f"/Resources<<{resources}>>>>",
+        f"/Resources<<{resources}>>{page}>>",
         stream(content),
         *others,
     ]

@@ -190,6 +190,76 @@ def test_a_stamp_that_is_drawn_as_outlines(ocr_calls, word, named, place):
     assert [word in what for what in document(pen.notice().pdf()).unread] == [True] * named
 
 
+@pytest.mark.parametrize(("word", "named"), [("VOID", True), ("NORTH", False)])
+def test_white_outlines_on_a_band(ocr_calls, word, named):
+    pen = Pen()
+    pen.canvas.addLiteral("q .7 0 0 rg 400 780 150 30 re f 1 g 16 0 0 16 430 790 cm")
+    outlined(pen, word)
+    pen.canvas.addLiteral("Q")
+    assert [word in what for what in document(pen.notice().pdf()).unread] == [True] * named
+
+
+@pytest.mark.parametrize(
+    ("top", "typed", "named"),
+    [(300, "We use cookies", True), (330, "Our 12 partners", True), (301, "Size 104", False)],
+)
+def test_a_patch_with_text_of_its_own(top, typed, named):
+    pen = Pen().notice()
+    pen.text(70, 300, "Size 103")
+    pen.canvas.addLiteral(f".9 g 60 {HEIGHT - 340} 300 50 re f 0 g")
+    pen.text(150, top, typed)
+    assert document(pen.pdf()).unread == ['what is pasted over "Size 103" on page 1'] * named
+
+
+@pytest.mark.parametrize(
+    ("top", "bottom", "named"),
+    [(285, 315, True), (285, 318, True), (285, 305, True), (285, 325, False), (400, 420, False)],
+    ids=["top of a row", "most of a row", "a row left out", "all shown", "nothing shown"],
+)
+def test_a_box_that_cuts_off_figures(top, bottom, named):
+    pen = Pen().notice()
+    pen.canvas.addLiteral(f"60 {HEIGHT - bottom} 300 {bottom - top} re W n")
+    pen.table((70, 150), 300, [("156.00", "151.77"), ("178.00", "173.17")], step=20)
+    assert document(pen.pdf()).unread == ['the cut-off text "178.00 173.17" on page 1'] * named
+
+
+@pytest.mark.parametrize(
+    ("value", "drawn", "shown"),
+    [
+        ("0.2", "(0.25) Tj", "0.25"),
+        ("100", "[(1) 5 (0)] TJ", "10"),
+        ("", "<3130> Tj", "10"),
+        ("12 May", "(12 June) Tj", "12 June"),
+        ("0.2", "(0,2000) Tj", None),
+        ("Malm\\366 (1)", "(Malm\\366 \\(1\\)) Tj", None),
+        ("0.2", "<001300110015> Tj", None),
+    ],
+)
+def test_a_form_field_is_held_against_what_it_shows(value, drawn, shown):
+    field = f"<</Subtype/Widget/FT/Tx/T(a)/V({value})/Rect[150 695 220 710]/AP<</N 5 0 R>>>>"
+    data = written(
+        "BT /A 10 Tf 70 700 Td (The factor is) Tj ET",
+        f"/Font<</A<<{HELVETICA}>>>>",
+        [stream(f"BT /A 10 Tf {drawn} ET")],
+        page=f"/Annots[{field}]",
+    )
+    assert document(data).unread == [f'the form field that shows "{shown}" on page 1'] * bool(shown)
+
+
+@pytest.mark.parametrize(("strike", "differs"), [("158.04", True), ("154.04", False)])
+def test_a_series_code_is_held_against_its_scan(ocr_calls, strike, differs):
+    def with_series(pen, strike):
+        rows = [(f"NORV1{month}160", f"NORV1{month}{strike}X") for month in "FIO"]
+        pen.notice().table((70, 250), 250, rows)
+        return pen
+
+    pen = Pen(SIZE)
+    pen.canvas.drawImage(ImageReader(picture(with_series(Pen(SIZE), strike))), 0, 0, *SIZE)
+    pen.canvas.addLiteral("3 Tr")
+    unread = document(with_series(pen, "154.04").pdf()).unread
+    assert [strike in what for what in unread] == [True] * differs
+
+
 def searchable(date):
     """A scan that shows this date, under a text layer that has the notice's own."""
     shown = Pen(SIZE)

@@ -189,3 +189,15 @@ def test_a_picture_as_a_word_files_watermark(word, stamps):
         archive.writestr("word/a.png", lettered(word))
         archive.writestr("word/_rels/header1.xml.rels", '<a><a Id="a" Target="a.png"/></a>')
     assert len(document(data.getvalue()).unread) == stamps
+
+
+@pytest.mark.parametrize(("words", "count"), [("Lot size 106", 1), ("Northern", 0)])
+def test_a_picture_in_a_word_files_footer(words, count, monkeypatch):
+    program("tesseract")
+    data = io.BytesIO(docx(paragraph("Notice"), footer1=paragraph('<w:blip w:embed="a"/>')))
+    with zipfile.ZipFile(data, "a") as archive:
+        archive.writestr("word/a.png", lettered(words))
+        archive.writestr("word/_rels/footer1.xml.rels", '<a><a Id="a" Target="a.png"/></a>')
+    assert len(document(data.getvalue()).unread) == count
+    monkeypatch.setattr(tesseract, "languages", frozenset)
+    assert not document(data.getvalue()).unread

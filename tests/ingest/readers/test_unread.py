@@ -194,11 +194,38 @@ def test_pictures_that_come_with_a_page_or_a_mail(ladder, logo, monkeypatch):
         ("<img src=logo.png><img src=a.gif width=1 height=1><a href=/><img src=a.png></a>", []),
         ("<iframe src='a.pdf'></iframe>", ['the frame "a.pdf"']),
         ("<p>New strikes</p><iframe src='t.html'></iframe>", ['the frame "t.html"']),
+        ("<iframe src='n_files/t.html' height=200></iframe>", ['the frame "n_files/t.html"']),
+        ("<iframe src='//a.example/series'></iframe>", ['the frame "//a.example/series"']),
+        ("<iframe src='//a.example/film'></iframe><iframe src=t.html height=0></iframe>", []),
+        ("<iframe src='n_files/a.html' title='Cookie consent'></iframe>", []),
         ("<svg><text>151.77</text></svg>", ['the drawing "151.77"']),
     ],
 )
 def test_what_a_page_only_links_to(body, unread):
     assert document(page(body)).unread == unread
+
+
+@pytest.mark.parametrize(
+    ("script", "named"),
+    [
+        ("document.getElementById('day').textContent = '19 May 2031'", True),
+        ("var day = '19 May 2031'; $('#day').text(day)", True),
+        ("document.getElementById('day').textContent = '12 May 2031'", False),
+        ("document.getElementById('built').textContent = '19 May 2031'", False),
+        ("track({day: '19 May 2031'})", False),
+    ],
+)
+def test_a_script_that_writes_a_term(script, named):
+    body = "<p>Ex-date: <b id=day>12 May 2031</b><p>Site updated <b id=built></b>"
+    unread = document(page(f"{body}<script>{script}</script>")).unread
+    assert unread == ['the text "19 May 2031", which a script may write'] * named
+
+
+def test_a_table_as_a_background(ladder, logo):
+    for image, count in ((ladder, 1), (logo, 0)):
+        address = f"data:image/png;base64,{base64.b64encode(png(image)).decode()}"
+        box = f"<div style='height: 90px; background: url({address})'></div>"
+        assert len(document(page(box)).unread) == count
 
 
 @pytest.mark.parametrize(
