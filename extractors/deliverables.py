@@ -163,7 +163,7 @@ def _item(resolver: Resolver, first: int) -> Item | None:
     kind = "right" if passage.find("RIGHT WARRANT", start, last) else "share"
     end = max([*units[:1], *names[:1], *(i + 1 for i in coded[:1])]) + 1
     while end < last and passage.kind(end) in kinds(_IN_SHARES_NAME):
-        if tokens[end].begins_line and passage.kind(end) != "SHARE":
+        if tokens[end].begins_line and passage.kind(end) not in ("SHARE", "ORDINARY"):
             break
         end += 1
     return Item("cash_in_lieu" if in_lieu else kind, symbol, quantity, printed, first, end)

@@ -133,7 +133,7 @@ def _of_numbers(resolver: Resolver, adjustments: list[Adjustment]) -> dict[str, 
         "is_the_yield": lambda t, at, b, of: any(abs(each - t.value) <= _HALF for each in yields),
         "unrounded_size": lambda t, at, b, of: any(abs(s - t.number) < _CLOSE for s in unrounded),
         "counts_all_shares": lambda t, at, b, of: b in counting,
-        "has_six_places": lambda t, at, b, of: t.value.as_tuple().exponent <= -6,
+        "places": lambda t, at, b, of: -t.value.as_tuple().exponent >= int(of[0]),
         "foreign": lambda t, at, b, of: len(t.value) == 3 and money.isdisjoint({"", t.value[:2]}),
     }
 

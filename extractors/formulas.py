@@ -68,7 +68,8 @@ class Scanner:
         if at >= len(self.passage.tokens):
             return None
         token = self.passage.tokens[at]
-        if token.kind == "OPEN" and not token.gap and self.words[-1] == ")":
+        spaced = token.gap == " " and "/" in self.words and self.passage.kind(at + 2) in _SIGNS
+        if token.kind == "OPEN" and (spaced or not token.gap) and self.words[-1] == ")":
             return "*"
         if token.kind == "STAR" and self.passage.kind(at + 1) in ("CLOSE", "STOP", "BREAK"):
             return None

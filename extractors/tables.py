@@ -19,6 +19,7 @@ _AGES = MEANINGS["age"]
 _DATA = NUMBERS | {"ISIN", "SERIES_CODE", "CODE", "MATURITY", "DATE"}
 _IN_ROW = _DATA | {"BREAK", "SYMBOL", "A", "SLASH", "CONTACT", "NAME", "DASH", "IDIOM"}
 _IN_ROW_OF_ISINS = _IN_ROW | {"OPTION", "FUTURE", "DIVIDEND_FUTURE", "ON"}  # a product's name
+_FUTURES = ("CODE", "ISIN", "INTEGER")  # in a list of series with no exercise price
 _LONGEST_HEADER = 44
 _SERIES = regex.compile(
     r"(?P<product>.+?)(?:(?P<expiry>[0-9][A-X])|[A-Z]{2} (?P<expiry>\w+) )"
@@ -247,6 +248,8 @@ def _isins(claims: Claims, table: _Table) -> None:
     tokens, columns = claims.passage.tokens, table.named("underlying_isin", "product_isin")
     if {column.age for column in columns} != {"old", "new"}:
         return
+    if [tokens[column.at].kind for column in table.named("code")] == ["SERIES", "SERIES"]:
+        return claims.used.update(at for at in table.body if tokens[at].kind in _FUTURES)
     rows: list[tuple[list[int], list[int]]] = []
     for at in table.body:
         taken = len(rows[-1][1]) if rows else len(columns)
@@ -276,7 +279,7 @@ def _codes(claims: Claims, table: _Table) -> None:
     if sorted(map(str, ages)) != ["new", "old"] or priced:
         return
     names = [at for at in table.body if tokens[at].kind == "SERIES_CODE"]
-    codes = [at for at in table.body if tokens[at].kind == "CODE" and not claims.owner(at)]
+    codes = [at for at in table.body if tokens[at].kind == "CODE" and at not in claims.used]
     cells = names or codes
     if names and table.named("underlying_isin"):  # those of the series
         claims.used.update(

@@ -11,8 +11,10 @@ from exfactor.ingest.readers import notation
 MOVED = "---"  # a rule, which the reader of text drops
 
 _CELL = re.compile(r"[^ \t]+(?: {1,2}[^ \t]+)*")
-_BAR = re.compile(r"(?<![^ =])[-─]{5,}(?![^ =])")
+_BAR = re.compile(r"(?<![^ =(])[-─]{3,}(?![^ =)])")
 _BRACKETED = re.compile(r"\([^()=]{1,120}\)")
+_HALF = re.compile(r"[0-9(][^=/:\t]{0,80}(?<![-+*])")
+_RESULT = re.compile(r" *= *[0-9]+[.,][0-9]+ *")
 _DIGIT = re.compile(r"[0-9]")
 _FIGURE = re.compile(r"[0-9][^ ]*$")
 _SIGN = re.compile(r"[-+*x/(0-9]")
@@ -26,7 +28,9 @@ def tidy(lines: list[str]) -> None:
     for at in range(1, len(lines) - 1):
         if lines[at].rstrip().endswith("="):
             _restore_bar(lines, at)
-        set_out = "  " in lines[at] or "-----" in lines[at]
+        if _RESULT.fullmatch(lines[at + 1]):
+            _restore_bar_above_result(lines, at)
+        set_out = "  " in lines[at] or "---" in lines[at]
         if set_out and all(len(line) < _LONGEST_LINE for line in lines[at - 1 : at + 2]):
             _stack_fractions(lines, at)
             _join_headings(lines, at)
@@ -75,6 +79,14 @@ def _restore_bar(lines: list[str], at: int) -> None:
     if _BRACKETED.fullmatch(above) and _BRACKETED.fullmatch(below):
         lines[at] = f"{lines[at].rstrip()} {notation.fraction(above, below)}"
         lines[at - 1] = lines[at + 1] = MOVED
+
+
+def _restore_bar_above_result(lines: list[str], at: int) -> None:
+    """A converter drops a drawn bar, and leaves the two halves on the lines above the result."""
+    above, below = lines[at - 1].strip(), lines[at].strip()
+    if _HALF.fullmatch(above) and _HALF.fullmatch(below):
+        lines[at - 1] = f"{notation.fraction(above, below)} {lines[at + 1].strip()}"
+        lines[at] = lines[at + 1] = MOVED
 
 
 def _cells(line: str) -> Cells:

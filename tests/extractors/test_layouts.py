@@ -2,7 +2,17 @@
 
 import pytest
 
-from tests.extractors.sound import BASKET, EURONEXT, PASSES, REVERSE_SPLIT, errors
+from tests.extractors.sound import (
+    BASKET,
+    EUREX,
+    EURONEXT,
+    NASDAQ,
+    PASSES,
+    REVERSE_SPLIT,
+    RIGHTS,
+    errors,
+)
+from tests.extractors.test_exchange_faults import SPIN_OFF
 from tests.extractors.test_exchanges import BSE, HKEX, ICE, IDEM, NSE, OCC
 from tests.notices import figures, first, read, terms
 
@@ -141,3 +151,43 @@ def test_a_column_of_positions_is_left_out():
     table = "Old strike New strike Position\n900.00 600.00 3100\n930.00 620.00 6200"
     text = NSE.replace("Old strike price\tNew strike price\n900.00\t600.00", table)
     assert [new for *_, new in figures(text)] == ["600.00", "620.00"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Ratio =\n4\n1\n= {}",
+        "Ratio = Number of shares before the split / (P - E) = {}",
+        "Adjustment factor, A = Ncum / Nex\t{}",
+    ],
+)
+def test_the_last_number_of_a_working_is_the_factor(rows):
+    text = REVERSE_SPLIT.replace("- Ratio: 4.00000000", rows)
+    assert str(first(text.format("4.00000000")).published_factor) == "4.00000000"
+    assert read(text.format("5.00000000")).alarming
+
+
+def test_a_price_at_the_end_of_its_row():
+    text = EUREX.replace("Closing price: EUR 50.00", "S1 Closing auction price of the share {}")
+    assert terms(text.format("50.00"))["cum_price"] == "50.00"
+    assert read(text.format("51.00")).alarming
+
+
+def test_a_bracket_after_a_fraction_multiplies_it():
+    formula = r"$A = \frac{N_{cum}}{N_{ex}} \left(1 - \frac{P}{VWAP}\right) + \frac{P}{VWAP}$"
+    text = RIGHTS.replace("0.9000000", f"{formula} A = 0.9000000")
+    assert "subscription_price" in passing(text).adjustments[0].formula
+
+
+def test_the_names_of_forwards_are_no_products():
+    rows = (
+        "\nOld series\tOld ISIN\tNew series\tNew ISIN\n"
+        "4KVARN6F\tNL0092890522\t4KVARN6FX\tNL0098345612\n"
+    )
+    notice = passing(NASDAQ + rows)
+    assert (notice.adjustments[0].products, notice.identifier_changes) == (["KVARN"], [])
+
+
+def test_a_line_break_in_a_share_s_name_does_not_end_the_deliverable():
+    text = SPIN_OFF.replace("(HLDT) Common Shares\n2)", "(HLDT)\nCommon Stock; plus")
+    assert len(passing(text).adjustments[0].deliverable) == 2

@@ -30,6 +30,7 @@ from tests.notices import DIVIDEND, first, nasdaq, read
         "The closing price is taken at a 10% discount.",
         "Adjusted settlement prices\nTLBG Jun 2026: 4800.00",
         "Closing price minus special dividend: EUR 50.00",
+        "Members should note that TLB has 1,040.",
         "The admission of the TLB options is withdrawn.",
         "The adjusted contracts are traded from 12 March 2026.",
         "The special dividend is EUR 2.00 (increased from EUR 3.00).",

@@ -58,6 +58,10 @@ New expiration date: 03-20-2026
         (ASX, "There is no accompanying share consolidation."),
         (ASX, "A theoretical contract size between 100 and (not including) 102 is truncated."),
         (HKEX, "Our stock code: 4967. The exchange is listed too (HKEX Stock Code: 388)."),
+        (EUREX, "Standard series with contract size 100 can be traded from the ex-date."),
+        (EURONEXT, "The OMXC20 index futures are not affected."),
+        (EURONEXT, "One contract is for 100 shares today."),
+        (HKEX, "New standard options will not be subject to the adjustment."),
         (IDEM, "Il numero dei contratti in essere resta invariato."),
     ],
     ids=lambda text: text[:40],
@@ -107,6 +111,8 @@ def test_a_line_changes_nothing(text, line):
             "04-17-2026",
         ),
         (SETTLED, "Series\tFair value\nCall Jun26 40.00\t{}", "6.10", "-6.10"),
+        (EURONEXT, "One contract now comprises {} Morvelle shares.", "104", "105"),
+        (EURONEXT, "Lot sizes follow. For MV6 it goes from 10,000 to {}.", "10,417", "10,824"),
         (EURONEXT, "One contract now represents {} shares instead of 100.", "104", "105"),
         (EURONEXT, "The lot size of {} shares has been divided by the Ratio.", "100", "10"),
         (SPIN_OFF, "Option Symbol: {}/2026 - HLDT changes to HLDT1", "03/11", "04/14"),
@@ -128,6 +134,8 @@ def test_a_line_must_agree(text, line, right, wrong):
     [
         "The adjusted series will trade under the temporary code LFA.",
         "Positions are moved from trading symbol LFL to LFA.",
+        "Open positions in LFL will be transferred to LFA.",
+        "Standard Trading Symbol: LFL\nAdjusted Trading Symbol: LFA",
         "The clearing house moves the positions from LFL to the adjusted contracts, LFA.",
     ],
 )
