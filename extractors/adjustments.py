@@ -6,7 +6,7 @@ from typing import Any
 
 from exfactor.extractors.claims import Claim
 from exfactor.extractors.dates import weekday_before
-from exfactor.extractors.deliverables import USUAL_SIZE, read_deliverable
+from exfactor.extractors.deliverables import read_deliverable
 from exfactor.extractors.figures import Figures, is_prose_size
 from exfactor.extractors.formulas import in_terms
 from exfactor.extractors.head import is_of_share
@@ -282,9 +282,7 @@ def _prose_sizes(
     resolver: Resolver, scope: Scope, scopes: list[Scope], methods: list[Method | None]
 ) -> list[Claim]:
     """Return the sizes in the prose. One sentence after several tables is about them all."""
-    usual = (USUAL_SIZE, *resolver.profile.standard_sizes)
     sizes = [claim for claim in resolver.claims.of("new_size") if is_prose_size(claim)]
-    sizes = [claim for claim in sizes if claim.rule != "sizes.loose" or claim.value not in usual]
     if methods[resolver.adjustment or 0] not in ("ratio", None) and len(scopes) > 1:
         return [] if "ratio" in methods else scope.all(sizes)
     codes = {code.value for code in scope.products}

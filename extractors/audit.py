@@ -56,14 +56,16 @@ class _Audit:
         if above and not self._matters("above_title", block.first, block, "STOP"):
             return None
         if block.has("DISCLAIMER") and self._first("disclaimers", block, claimed_too=True) is None:
-            return block.first if self._objects(block, True) else None
+            return block.first if self._matters("objections", block.first, block, "WORD") else None
         found = [self._first("tokens", block, False), self._first("claimed_tokens", block, True)]
         if places := [at for at in found if at is not None]:
             return min(places)
         asked = not self._is_claimed(block) and self.claims.status(block.last - 1) != "example"
         ending = self.passage.kind(block.last)
         unknown = asked and self._matters("sentences", block.first, block, ending)
-        return block.first if unknown or self._objects(block, self._is_claimed(block)) else None
+        limit = "WORD" if self._is_claimed(block) else "STOP"
+        objects = unknown or self._matters("objections", block.first, block, limit)
+        return block.first if objects else None
 
     def _is_claimed(self, block: Block) -> bool:
         return not self.said.isdisjoint(range(block.first, block.last))
@@ -75,9 +77,6 @@ class _Audit:
             if (claimed_too or not said) and self._matters(table, at, block, tokens[at].kind):
                 return at
         return None
-
-    def _objects(self, block: Block, claimed: bool) -> bool:
-        return self._matters("objections", block.first, block, "WORD" if claimed else "STOP")
 
     def _matters(self, table: str, at: int, block: Block, kind: str) -> bool:
         answer = self.decider.decide(tables()[table].get(kind, []), at, block)

@@ -66,7 +66,8 @@ def _check_is_in_text(resolver: Resolver, company: Claim, held: list[Claim]) -> 
     again = any(name_key(own)[:4] in name or name_key(name) in own for name in names)
     if resolver.passage.find("TAKEOVER MERGER SCHEME IDENTIFIER_CHANGE"):  # two are named anyway
         keys = [name_key(name) for name in names]
-        asked = [c for c in coded[:1] if keys.count(name_key(c.value)) == 1 or not (again and held)]
+        asked = coded[:1] + claims.of("offered_for")
+        asked = [c for c in asked if keys.count(name_key(c.value)) == 1 or not (again and held)]
     else:
         headed = [*claims.of("company", "titled"), *(coded if len(coded) == 1 else ())]
         asked = [] if again or is_code else (told or claims.of("in_title"))[:1]

@@ -35,7 +35,6 @@ class Item(NamedTuple):
 def read_deliverable(resolver: Resolver, size: Decimal | None) -> dict[str, Any]:
     """Return the parts that one contract delivers, and the basket for one share."""
     basket, items = _agreed_items(resolver, "basket"), _agreed_items(resolver, "deliverable")
-    basket = basket or [_row(resolver, claim) for claim in resolver.claims.of("basket_row")]
     size = size or next((claim.value for claim in resolver.claims.of("same_size")), None)
     times, quantities = Fraction(1), [item.quantity for item in basket]
     if (size or USUAL_SIZE) in quantities and [i.quantity for i in items] in ([], quantities):
@@ -62,6 +61,7 @@ def _row(resolver: Resolver, claim: Claim) -> Item:
 
 def _agreed_items(resolver: Resolver, slot: str) -> list[Item]:
     lists = [_items(resolver, label.reach[1]) for label in resolver.claims.of(slot)]
+    lists.append([_row(resolver, claim) for claim in resolver.claims.of(f"{slot}_row")])
     first, *others = [items for items in lists if items] or [[]]
     for other in others:
         if [(i.kind, i.quantity) for i in other] != [(i.kind, i.quantity) for i in first]:
@@ -78,6 +78,7 @@ def _check_names(resolver: Resolver, items: list[Item]) -> None:
         for at in passage.find("NAME", claim.last, claim.last + 3)[:1]:
             given = name_key(tokens[at].text)
             coded = {name_key(tokens[i].text) for i in passage.find("CODE", at, at + 3)} & delivered
+            coded = set() if any(passage.find("NAME", *item.place) for item in items) else coded
             if not coded and not any(k.startswith(given) or given.startswith(k) for k in delivered):
                 message = f"The terms give shares of {tokens[at].text}, and none is delivered."
                 resolver.unsure(message, (at, at + 1), "deliverable")

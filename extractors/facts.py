@@ -9,6 +9,7 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from exfactor.extractors.blocks import Block
+from exfactor.extractors.companies import name_key
 from exfactor.extractors.dates import weekday_before
 from exfactor.extractors.objections import objection
 from exfactor.extractors.ratios import SHARES_IN_ISSUE
@@ -25,6 +26,7 @@ _HEADLINE = 12  # tokens that say what a text is, where it has no title
 _MOST_SIZES = 8  # of which a working may give the part that is rounded off
 _MOST_CLAIMS = 40  # of one slot, with which a token is compared
 _CLOSE, _HALF = Decimal("0.0001"), Decimal("0.5")
+_PAIRS = ("rises", "falls", "position")  # slots with an old value
 _WEEKEND = 4  # the most days from one trading day to the next
 _RATIOS: tuple[tuple[Term, Term], ...] = (
     ("shares_held", "shares_received"),
@@ -67,8 +69,9 @@ def facts_of(resolver: Resolver, notice: Notice) -> dict[str, Fact]:
         "gives": lambda t, at, b, of: any(slots[i].intersection(of) for i in range(at, b.last)),
         "follows": lambda t, at, b, of: any(firsts.get(slot, at) < b.first for slot in of),
         "equals": lambda t, at, b, of: t.value in others(at, of),
-        "unlike": lambda t, at, b, of: any(t.value != value for value in others(at, of)),
+        "unlike": lambda t, at, b, of: {*map(name_key, others(at, of))} - {name_key(t.value)},
         "precedes": lambda t, at, b, of: any(t.value < value for value in others(at, of)),
+        "comes_after": lambda t, at, b, of: any(t.value > value for value in others(at, of)),
         "scores_below": lambda t, at, b, of: score(b) < int(of[0]),
         "status": lambda t, at, b, of: claims.status(at) in of,
         "within": lambda t, at, b, of: int(of[0]) <= t.value <= int(of[1]),
@@ -125,9 +128,11 @@ def _of_numbers(resolver: Resolver, adjustments: list[Adjustment]) -> dict[str, 
     priced = [a.terms for a in adjustments if a.terms.get("cum_price")]
     yields = [100 * of[term] / of["cum_price"] for of in priced for term in PAID if term in of]
     money = {(a.currency or "")[:2] for a in adjustments}  # GBP and GBX are one
-    olds = {c.first: tokens[c.parts["old"][0]].number for c in claims.of("rises", "falls")}
+    olds = {c.first: tokens[c.parts["old"][0]].number for c in claims.of(*_PAIRS)}
+    factors = [adjustment.published_factor for adjustment in adjustments]
     return {
         "goes_up": lambda t, at, b, of: t.number > olds[at],
+        "follows_the_factor": lambda t, at, b, of: olds[at] and t.number / olds[at] in factors,
         "was_read": lambda t, at, b, of: t.number in read,
         "gives_the_dividend": lambda t, at, b, of: t.number * faces[at] / 100 in read,
         "is_the_yield": lambda t, at, b, of: any(abs(each - t.value) <= _HALF for each in yields),
@@ -147,13 +152,9 @@ def _of_days(resolver: Resolver, notice: Notice) -> dict[str, Fact]:
         days.update(day for day in _from(ex_date - timedelta(2))[:2] if day.isoweekday() > 5)
     elif notice.cum_date:
         days.update(_from(notice.cum_date))
-    others = {claim.value for claim in resolver.claims.of("other_date")}
-    end = min((c.value for c in resolver.claims.of("settled_on", "new_last_day")), default=None)
     return {
-        "after_the_end": lambda t, at, b, of: end and t.value > end,
         "days_ago": lambda t, at, b, of: written and (written - t.value).days > int(of[0]),
         "known_day": lambda t, at, b, of: t.value in days,
-        "named_elsewhere": lambda t, at, b, of: t.value in others,
         "eve": lambda t, at, b, of: t.value == eve,
         "first_ex_day": lambda t, at, b, of: not ex_date or t.value in _from(ex_date),
         "still_to_come": lambda t, at, b, of: written and t.value > written,

@@ -90,7 +90,7 @@ def _to_reduction(resolver: Resolver, scope: Scope, adjustment: Adjustment) -> O
         named = set(claim.value.split())
         named |= _CASH if "special_dividend" in named else set()
         left_out = ({*_CASH, "ordinary_dividend"} & adjustment.terms.keys()) - named
-        added = "+" in named and "(" not in named
+        added = ("-" if "(" in named else "+") in named
         if (left_out and "any_dividend" not in named) or named & {"*", "/"} or added:
             yield claim, "the dividends that are stated"
     yield from ((c, "a reduction") for c in claims.of("prices_go") if c.value != "down")

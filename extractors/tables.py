@@ -17,7 +17,7 @@ _NOUNS = MEANINGS["column"]
 _FIGURES = ("contract_size", "exercise_price", "settlement_price")
 _AGES = MEANINGS["age"]
 _DATA = NUMBERS | {"ISIN", "SERIES_CODE", "CODE", "MATURITY", "DATE"}
-_IN_ROW = _DATA | {"BREAK", "SYMBOL", "A", "SLASH", "CONTACT", "NAME", "DASH", "IDIOM"}
+_IN_ROW = _DATA | {"BREAK", "SYMBOL", "A", "SLASH", "CONTACT", "NAME", "DASH", "INSTRUMENT"}
 _IN_ROW_OF_ISINS = _IN_ROW | {"OPTION", "FUTURE", "DIVIDEND_FUTURE", "ON"}  # a product's name
 _FUTURES = ("CODE", "ISIN", "INTEGER")  # in a list of series with no exercise price
 _LONGEST_HEADER = 44
@@ -81,9 +81,8 @@ def _tables(passage: Passage) -> Iterator[_Table]:
             lead = [i for i in colons if passage.find("small_word", first, i)]
             first = max([first, *lead])  # a sentence that ends in a colon leads to the table
             if passage.find("new", first, at) and not _columns(passage, first, at):  # "Old New"
-                first = max(
-                    passage.find("prices SIZE", max(first - 16, floor), first), default=first
-                )
+                nouns = passage.find("prices SIZE", max(first - 16, floor), first)
+                first = nouns[0] if len(nouns) == 1 else first
             cents = any("CENT" in tokens[i].value for i in passage.find("CURRENCY", first, at))
             if columns := _columns(passage, first, at):
                 yield _Table(columns, body, cents, first)
@@ -249,7 +248,8 @@ def _isins(claims: Claims, table: _Table) -> None:
     if {column.age for column in columns} != {"old", "new"}:
         return
     if [tokens[column.at].kind for column in table.named("code")] == ["SERIES", "SERIES"]:
-        return claims.used.update(at for at in table.body if tokens[at].kind in _FUTURES)
+        claims.used.update(at for at in table.body if tokens[at].kind in _FUTURES)
+        return
     rows: list[tuple[list[int], list[int]]] = []
     for at in table.body:
         taken = len(rows[-1][1]) if rows else len(columns)

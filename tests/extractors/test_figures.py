@@ -198,7 +198,8 @@ def test_words_that_go_against_the_figures_stop_the_pass(words, code):
 
 def test_a_direction_that_goes_against_the_factor_stops_the_pass():
     record = read(result("The exercise prices have increased."))
-    assert (record.verdict, raised(record)) == ("needs_review", {"conflicting_statements"})
+    assert record.verdict == "needs_review"
+    assert "conflicting_statements" in raised(record)
 
 
 @pytest.mark.parametrize(

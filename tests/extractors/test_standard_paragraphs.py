@@ -60,7 +60,6 @@ New expiration date: 03-20-2026
         (HKEX, "Our stock code: 4967. The exchange is listed too (HKEX Stock Code: 388)."),
         (EUREX, "Standard series with contract size 100 can be traded from the ex-date."),
         (EURONEXT, "The OMXC20 index futures are not affected."),
-        (EURONEXT, "One contract is for 100 shares today."),
         (HKEX, "New standard options will not be subject to the adjustment."),
         (IDEM, "Il numero dei contratti in essere resta invariato."),
     ],

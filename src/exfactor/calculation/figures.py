@@ -127,17 +127,15 @@ class FigureChecker:
         self.adjustment, self.multiplier = rules.adjustment, rules.multiplier
         self.lepo_strike = rules.lepo.strike if rules.lepo else LEPO_STRIKE
         self.own_lepo_size = rules.lepo is not None and rules.lepo.own_size
+        figures, types = self.adjustment.figures, self.adjustment.product_types
+        self.futures = {f.product for f in figures if f.kind == "settlement_price"}
+        self.futures -= {f.product for f in figures if f.kind == "exercise_price"}
+        self.futures -= {None, *(code for code in types if types[code] == "option")}
 
     def check_all(self) -> list[FigureCheck]:
         figures = self.adjustment.figures
         pairs = zip(figures, [*figures[1:], None], strict=False)
         return [self.check(figure, following) for figure, following in pairs]
-
-    def _is_future(self, figure: Figure) -> bool:
-        """A future has settlement prices, and keeps its version of 0."""
-        kinds = {other.kind for other in self.adjustment.figures if other.product == figure.product}
-        prices = kinds.intersection(PRICES)
-        return figure.old_version == figure.new_version == 0 and prices == {"settlement_price"}
 
     def check(self, figure: Figure, following: Figure | None = None) -> FigureCheck:
         """In a table of series, `following` is the price in a size's own row."""
@@ -147,7 +145,8 @@ class FigureChecker:
             return self._theoretical_size(figure)
         versions = (figure.old_version, figure.new_version)
         risen = versions[0] is None or versions[1] in (None, versions[0] + 1)
-        if versions[0] is not None and not risen and not self._is_future(figure):
+        kept = versions == (0, 0) and figure.product in self.futures  # a future stays at 0
+        if versions[0] is not None and not risen and not kept:
             note = f"version {versions[0]} becomes {versions[1]}, not {versions[0] + 1}"
             return FigureCheck("doubtful", note=note)
         if figure.kind == "contract_size":
