@@ -231,7 +231,7 @@ def _add(claims: Claims, slot: str, value: object, at: int, **parts: tuple[int, 
 def _side_by_side(claims: Claims, left: _Table, right: _Table) -> None:
     """Read a table that was copied a column at a time. On later pages it has no headings."""
     tokens = claims.passage.tokens
-    columns = [*left.named(*_FIGURES), *right.named(*_FIGURES)]
+    columns = [*left.named(*_FIGURES)[-1:], *right.named(*_FIGURES)]
     if [column.age for column in columns] != ["old", "new"] or columns[0].noun != columns[1].noun:
         return
     olds, news = ([i for i in table.body if tokens[i].kind in NUMBERS] for table in (left, right))

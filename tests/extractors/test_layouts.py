@@ -12,6 +12,7 @@ from tests.extractors.sound import (
     RIGHTS,
     errors,
 )
+from tests.extractors.test_earned_without_factor import NEW_ISIN
 from tests.extractors.test_exchange_faults import SPIN_OFF
 from tests.extractors.test_exchanges import BSE, HKEX, ICE, IDEM, NSE, OCC
 from tests.notices import figures, first, read, terms
@@ -191,3 +192,27 @@ def test_the_names_of_forwards_are_no_products():
 def test_a_line_break_in_a_share_s_name_does_not_end_the_deliverable():
     text = SPIN_OFF.replace("(HLDT) Common Shares\n2)", "(HLDT)\nCommon Stock; plus")
     assert len(passing(text).adjustments[0].deliverable) == 2
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "TLB\nAdjusted contract size: 100 -> 104.1667",
+        "Affected products: TLB (Option)\n\nAdjusted contract size: 100 -> 104.1667",
+    ],
+)
+def test_a_product_above_its_figures(lines):
+    text = EUREX.partition("Adjusted contract size")[0] + lines
+    assert passing(text).adjustments[0].products == ["TLB"]
+
+
+def test_a_table_that_runs_across_the_page():
+    rows = "\nExercise prices: see below\nOld exercise price\t40.00\t50.00\nNew exercise price\t38.40\t{}"
+    assert len(passing(EURONEXT + rows.format("48.00")).adjustments[0].figures) == 3
+    assert read(EURONEXT + rows.format("48.50")).alarming
+
+
+def test_old_and_new_identifiers_in_two_columns():
+    rows = "\n\tOld\tNew\nUnderlying code\tTLB\tVLT\nUnderlying ISIN\tNL0092890522\tNL0098345612\n"
+    changes = passing(NEW_ISIN + rows).identifier_changes
+    assert {change.new for change in changes} == {"VLT", "NL0098345612"}
