@@ -134,8 +134,8 @@ def _method(resolver: Resolver, scope: Scope, event: EventKind | None, index: in
 def _products(resolver: Resolver, scope: Scope, method: Method | None) -> Values:
     claims = resolver.claims
     left_out = {claim.value: claim for claim in claims.of("unadjusted") if method != "none"}
-    olds = {token.text for c in claims.of("new_code") if (token := claims.part(c, "old"))}
-    renamed = {claim.value for claim in claims.of("new_code")} - olds
+    olds = {t.text: c.first for c in claims.of("new_code")[::-1] if (t := claims.part(c, "old"))}
+    renamed = {c.value for c in claims.of("new_code") if c.first < olds.get(c.value, c.last)}
     symbols = {resolver.tokens[at - 1].text for at in resolver.passage.find("EQUALS")}
     named = [c for c in scope.products if not (c.rule.endswith("heading") and c.value in symbols)]
     if not named and resolver.habits.code_first:

@@ -86,7 +86,7 @@ def _tables(passage: Passage) -> Iterator[_Table]:
             cents = any("CENT" in tokens[i].value for i in passage.find("CURRENCY", first, at))
             if columns := _columns(passage, first, at):
                 yield _Table(columns, body, cents, first)
-        in_header = len(body) == 1 and passage.kind(at - 1) == "FACTOR"
+        in_header = len(body) == 1 and passage.kind(at - 1) in ("FACTOR", "DIVIDED", "TIMES")
         if not in_header and any(tokens[i].kind != "CODE" for i in body):
             floor = body[-1] + 1
         at = last

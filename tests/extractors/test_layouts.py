@@ -216,3 +216,10 @@ def test_old_and_new_identifiers_in_two_columns():
     rows = "\n\tOld\tNew\nUnderlying code\tTLB\tVLT\nUnderlying ISIN\tNL0092890522\tNL0098345612\n"
     changes = passing(NEW_ISIN + rows).identifier_changes
     assert {change.new for change in changes} == {"VLT", "NL0098345612"}
+
+
+def test_series_that_become_others():
+    table = "Existing Series\tAdjusted Series\nHLDT\t45.00\tbecomes\tHLDT\t{}"
+    text = OCC.replace("Old Strike\tNew Strike\n45.00\t22.50", table)
+    assert ("exercise_price", "45.00", "22.50") in figures(text.format("22.50"))
+    assert read(text.format("22.75")).verdict == "mismatch"

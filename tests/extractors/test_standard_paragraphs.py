@@ -61,6 +61,9 @@ New expiration date: 03-20-2026
         (EUREX, "Standard series with contract size 100 can be traded from the ex-date."),
         (EURONEXT, "The OMXC20 index futures are not affected."),
         (HKEX, "New standard options will not be subject to the adjustment."),
+        (ASX, "BP = for a rights style adjustment, the settlement price divided by the factor."),
+        (OCC, "The position limit after the split will be 100,000 contracts."),
+        (HKEX, "The adjusted series will be trading from the ex-date to 28 December 2026."),
         (IDEM, "Il numero dei contratti in essere resta invariato."),
     ],
     ids=lambda text: text[:40],
@@ -135,6 +138,7 @@ def test_a_line_must_agree(text, line, right, wrong):
         "Positions are moved from trading symbol LFL to LFA.",
         "Open positions in LFL will be transferred to LFA.",
         "Standard Trading Symbol: LFL\nAdjusted Trading Symbol: LFA",
+        "Open positions under trading symbol LFL will be adjusted and moved to LFA.",
         "The clearing house moves the positions from LFL to the adjusted contracts, LFA.",
     ],
 )
@@ -198,3 +202,8 @@ def test_a_remark_in_brackets_is_no_part_of_the_ratio():
     prose = "says that eight rights (one right per share) entitle to three new shares at EUR 5.20."
     found = terms(euronext("Rights Issue", prose))
     assert (found["shares_held"], found["shares_received"]) == ("8", "3")
+
+
+def test_a_temporary_code_that_changes_again_is_no_product():
+    line = "The option code changes from WGM to WG8. Later WG8 changes to WGN."
+    assert first(f"{ASX}\n{line}\n").products == ["WGM"]
