@@ -207,7 +207,7 @@ def test_a_product_above_its_figures(lines):
 
 
 def test_a_table_that_runs_across_the_page():
-    rows = "\nExercise prices: see below\nOld exercise price\t40.00\t50.00\nNew exercise price\t38.40\t{}"
+    rows = "\nExercise prices: see below\nOld strike\t40.00\t50.00\nNew strike\t38.40\t{}"
     assert len(passing(EURONEXT + rows.format("48.00")).adjustments[0].figures) == 3
     assert read(EURONEXT + rows.format("48.50")).alarming
 
