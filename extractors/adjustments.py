@@ -61,8 +61,7 @@ def _factors(resolver: Resolver, scope: Scope) -> list[Claim]:
 
 
 def _label(resolver: Resolver, claim: Claim) -> str | None:
-    label = resolver.claims.part(claim, "label")
-    return label.kind if label else None
+    return label.kind if (label := resolver.claims.part(claim, "label")) else None
 
 
 def _stated_methods(
@@ -182,16 +181,18 @@ def _products(resolver: Resolver, scope: Scope, method: Method | None) -> Values
 def _check_listed(resolver: Resolver, named: list[Claim], types: list[ContractType]) -> None:
     """A product that is named after the factor or the method is like one named before it."""
     claims, factors = resolver.claims, resolver.claims.of("factor")
-    end = min((claim.first for claim in factors or claims.of("method")), default=0)
+    end = min((c.first for c in factors or claims.of("method", "listed_product")), default=0)
     top = [c for c in named if c.first < end and ("kind" in c.parts or c.slot == "held_product")]
     top = [claim for claim in top if factors or claim.rule == top[0].rule]
     listed = {*types, *(TYPES.get(kind.kind) for c in top if (kind := claims.part(c, "kind")))}
     codes = {claim.value for claim in top}
+    replaced = codes - {claim.value for claim in named if claim not in top}  # not named again
     for claim in named if top else ():
         kind = claims.part(claim, "kind")
         stem = 1 if not kind else 2 if factors else 3  # of ALP's futures, a heading may have A2LP
-        first_of_kind = kind and TYPES.get(kind.kind) not in listed and not factors
-        if not first_of_kind and not any(claim.value.startswith(code[:stem]) for code in codes):
+        first_of_kind = kind and TYPES.get(kind.kind) not in {None, *listed} and not factors
+        akin = any(claim.value.startswith(code[:stem]) for code in codes)
+        if claim.value not in codes and not first_of_kind and (not akin or (replaced and not kind)):
             resolver.unsure(f"{claim.value} is not among the contracts listed first.", claim)
 
 

@@ -26,7 +26,7 @@ _HEADLINE = 12  # tokens that say what a text is, where it has no title
 _MOST_SIZES = 8  # of which a working may give the part that is rounded off
 _MOST_CLAIMS = 40  # of one slot, with which a token is compared
 _CLOSE, _HALF = Decimal("0.0001"), Decimal("0.5")
-_PAIRS = ("rises", "falls", "position")  # slots with an old value
+_PAIRS = ("rises", "falls", "position", "one_for")  # slots with an old value
 _WEEKEND = 4  # the most days from one trading day to the next
 _RATIOS: tuple[tuple[Term, Term], ...] = (
     ("shares_held", "shares_received"),

@@ -163,7 +163,7 @@ def _bare(
         order = resolver.habits.ratio_order.get(event or "other")
         if not few:
             claims.used.discard(claim.first)
-        elif worded and _agrees(resolver, worded[0], few, many):
+        elif worded and order != "new:held" and _agrees(resolver, worded[0], few, many):
             on_top = few * (worded[0].old + worded[0].new) == many * worded[0].old
             if replaced and on_top and "REDEMPTION_SHARE" not in resolver.passage.present:
                 worded[0] = Ratio(few, many, claim, "stated")  # the new shares come on top

@@ -216,8 +216,7 @@ def _figures(claims: Claims, table: _Table, row: list[tuple[_Column, int]]) -> N
 def _add_pair(
     claims: Claims, noun: str, old: int, new: int, parts: dict[str, tuple[int, int]], in_cents: bool
 ) -> None:
-    parts = {**parts, "old": (old, old + 1)}
-    tokens = claims.passage.tokens
+    parts, tokens = {**parts, "old": (old, old + 1)}, claims.passage.tokens
     whole = "old_version" in parts and tokens[old].kind == tokens[new].kind == "INTEGER"
     if (in_cents or whole) and noun == "exercise_price":
         parts["unscaled"] = (new, new + 1)

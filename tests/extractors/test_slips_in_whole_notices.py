@@ -8,6 +8,7 @@ from tests.extractors.sound import (
     EURONEXT,
     NASDAQ,
     PACKAGE,
+    REVERSE_SPLIT,
     SPLIT,
     assert_must_agree,
 )
@@ -46,6 +47,12 @@ TABLE = "Share\tISIN\tQuantity\tContract\nTalberg Werke AG\tNL0092890522\t1\t100
             "May",
         ),
         (SPIN_OFF, "The cash part of the {} deliverable is settled by OCC.", "HLDT1", "TVRQ1"),
+        (EURONEXT, "Contract\tOld lot size\tNew lot size\n{}\t100\t104", "MV6", "MW6"),
+        (EURONEXT, "Annex - {}", "MV1", "AGS"),
+        (NSE, ROW, "MEGHCAB 26-Mar-2026", "MEGHCAB 05-Mar-2026"),
+        (NSE, "It gives 1 bonus share for every 2 held.\nBonus ratio: {}", "1:2", "2:3"),
+        (CLOSE_OUT, "Corporate action: {}", "Takeover", "Special Dividend"),
+        (NEW_ISIN, "The ISIN of the shares {}.", "changes", "does not change"),
         (HKEX, "The AR has a floor of {}.", "0.1", "0.9"),
         (HKEX, "Open positions in {} will be transferred to LFA.", "LFL", "QRZ"),
         (NSE, "The new strike comes from dividing the old strike price by {}.", "1.5", "2"),
@@ -102,3 +109,10 @@ def test_a_remark_stops_the_pass(text, line):
 
 def test_a_bonus_of_something_unknown_is_not_reproduced():
     assert read(NSE.replace("bonus issue", "bonus NCRPS issue")).alarming
+
+
+@pytest.mark.parametrize(
+    ("split", "passes"), [("1-for-4 reverse", True), ("4-for-1 forward", False)]
+)
+def test_a_forward_split_is_no_reverse_one(split, passes):
+    assert read(f"{REVERSE_SPLIT}\nIt is a {split} stock split.\n").alarming != passes
