@@ -16,7 +16,7 @@ _FURTHEST = 70  # tokens from a label to its value, where the values of other la
 _PLACES = 10
 USUAL_SIZE = 100
 _BETWEEN = "ISIN end COLON OPEN CLOSE PLUS AND COMMA SEMICOLON"
-_IN_SHARES_NAME = "SHARE share_class SYMBOL A ORDINARY NAME RIGHT PRICE CUM_PRICE"
+_IN_SHARES_NAME = "SHARE share_class SYMBOL A ORDINARY NAME RIGHT PRICE CUM_PRICE EX_DATE"
 
 
 class Item(NamedTuple):

@@ -155,10 +155,11 @@ def _rows(passage: Passage, table: _Table) -> Iterator[list[tuple[_Column, int]]
                 rows.setdefault(line, []).append((by_cell[cell], at))
         yield from rows.values()
         return
+    if len(cells) > 3 and set(Counter(line for line, _ in cells).values()) == {2}:
+        columns = columns[-2:] if len(columns) == 3 else columns  # the first is of a line above
     width = len(columns)
     counted = [tokens[i].number for i in numbers[:: width + 1]]
-    is_numbered = len(counted) > 1 and counted == list(range(1, len(counted) + 1))
-    if is_numbered and not len(numbers) % (width + 1):
+    if 1 < len(counted) == len(numbers) / (width + 1) and counted == [*range(1, len(counted) + 1)]:
         numbers = [at for i, at in enumerate(numbers) if i % (width + 1)]
     numbers = _in_rows(passage, numbers) if width == 2 else numbers
     for start in range(0, len(numbers), width):
@@ -234,9 +235,8 @@ def _side_by_side(claims: Claims, left: _Table, right: _Table) -> None:
     if [column.age for column in columns] != ["old", "new"] or columns[0].noun != columns[1].noun:
         return
     olds, news = ([i for i in table.body if tokens[i].kind in NUMBERS] for table in (left, right))
-    rest = news[len(olds) :]
-    if len(news) >= len(olds) and columns[1].at > left.body[-1]:
-        half = len(rest) // 2 if len(rest) % 2 == 0 else 0
+    if len(news) >= len(olds) and columns[0].at < left.body[-1] < columns[1].at:
+        half = 0 if len(rest := news[len(olds) :]) % 2 else len(rest) // 2
         olds, news = [*olds, *rest[:half]], [*news[: len(olds)], *rest[half:]]
         for old, new in zip(olds, news, strict=False):
             _add_pair(claims, columns[0].noun, old, new, {}, left.in_cents)
