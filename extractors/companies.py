@@ -13,6 +13,7 @@ from exfactor.extractors.resolver import Resolver
 from exfactor.extractors.rules import kinds
 
 _LONGEST_FORM = 16  # characters that a name may gain from its legal form
+_WORD = regex.compile(r"\p{L}+")
 _FORM = regex.compile(
     r"(?i)(?: pty| company)? (?:company|corporation|incorporated|limited|ltd)\.?$"
 )
@@ -39,20 +40,27 @@ def read_company(resolver: Resolver, title: Block | None, holdings: list[Claim])
         keys = {name_key(claim.value) for claim in islice(likely, 1)}
         labelled.sort(key=lambda c: c.rule.endswith("listed") and name_key(c.value) not in keys)
     found = next(chain(labelled, titled, held, _named_in_prose(resolver)), None)
-    _check_codes(resolver)
     if found:
         _check_is_in_text(resolver, found, held)
-    return found and _in_full(resolver, found)
+        _check_other_names(resolver, found := _in_full(resolver, found))
+    return found
 
 
-def _check_codes(resolver: Resolver) -> None:
-    """Unless a company is renamed, one code does not follow two full names."""
-    names: dict[str, Claim] = {}
-    full = [c for c in resolver.claims.of("first_name") if resolver.tokens[c.first].has_legal_form]
-    for claim in full if not resolver.passage.find("IDENTIFIER_CHANGE MERGER SPIN_OFF") else ():
-        first = names.setdefault(resolver.tokens[claim.reach[1] - 2].text, claim)
-        if name_key(first.value)[:4] not in claim.value.casefold():
-            resolver.unsure(f"{first.value} and {claim.value} have the same code.", claim)
+def _check_other_names(resolver: Resolver, company: Claim) -> None:
+    """Where two names stand for the company and one is met once, it is from another notice."""
+    claims, tokens, own = resolver.claims, resolver.tokens, _longest(company.value)
+    words = Counter(_WORD.findall(" ".join(token.text for token in tokens).casefold()))
+    codes = Counter(claim.value for claim in claims.of("code_of_share", "product"))
+    coded = [(c, tokens[c.reach[1] - 2].text) for c in claims.of("first_name")]
+    shared = [claim for claim, code in coded if codes[code] > 1 and code not in claim.value]
+    for claim in [*claims.of("own_name"), *shared]:
+        word, both = _longest(claim.value), f"{company.value} {claim.value}".casefold()
+        if both.count(word) + both.count(own) == 2 and 1 in (words[word], words[own]):
+            resolver.unsure(f"The company is {company.value} here, and {claim.value} there.", claim)
+
+
+def _longest(name: object) -> str:
+    return max(_WORD.findall(str(name).casefold()), key=len, default="")
 
 
 def _check_is_in_text(resolver: Resolver, company: Claim, held: list[Claim]) -> None:
