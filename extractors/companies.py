@@ -41,49 +41,33 @@ def read_company(resolver: Resolver, title: Block | None, holdings: list[Claim])
         labelled.sort(key=lambda c: c.rule.endswith("listed") and name_key(c.value) not in keys)
     found = next(chain(labelled, titled, held, _named_in_prose(resolver)), None)
     if found:
-        _check_is_in_text(resolver, found, held)
-        _check_other_names(resolver, found := _in_full(resolver, found))
+        _check_other_names(resolver, found := _in_full(resolver, found), held)
     return found
 
 
-def _check_other_names(resolver: Resolver, company: Claim) -> None:
+def _check_other_names(resolver: Resolver, company: Claim, held: list[Claim]) -> None:
     """Where two names stand for the company and one is met once, it is from another notice."""
     claims, tokens, own = resolver.claims, resolver.tokens, _longest(company.value)
     words = Counter(_WORD.findall(" ".join(token.text for token in tokens).casefold()))
     codes = Counter(claim.value for claim in claims.of("code_of_share", "product"))
     coded = [(c, tokens[c.reach[1] - 2].text) for c in claims.of("first_name")]
-    shared = [claim for claim, code in coded if codes[code] > 1 and code not in claim.value]
-    for claim in [*claims.of("own_name"), *shared]:
+    asked = [claim for claim, code in coded if codes[code] > 1 and code not in claim.value]
+    asked += [*claims.of("own_name"), *held[:1]]
+    always = [] if held else claims.of("coded")[:1]  # however often they are met
+    if not resolver.passage.find("TAKEOVER MERGER SCHEME IDENTIFIER_CHANGE"):  # else two are named
+        told = [claim for claim in claims.of("announcer") if "event" in claim.parts]
+        asked += (told or claims.of("in_title"))[:1] if words[own] == 1 else []
+        always += [c for c in claims.of("company", "titled") if tokens[c.first].has_legal_form]
+    for claim in asked + always:
         word, both = _longest(claim.value), f"{company.value} {claim.value}".casefold()
-        if both.count(word) + both.count(own) == 2 and 1 in (words[word], words[own]):
-            resolver.unsure(f"The company is {company.value} here, and {claim.value} there.", claim)
+        other = both.count(word) + both.count(own) == 2 and tokens[claim.first].kind != "CODE"
+        rare = claim in always or 1 in (words[word], words[own])
+        if other and rare and not resolver.beside(claim, "SPIN_OFF"):
+            resolver.unsure(f"The head names {company.value}, and the text {claim.value}.", claim)
 
 
 def _longest(name: object) -> str:
     return max(_WORD.findall(str(name).casefold()), key=len, default="")
-
-
-def _check_is_in_text(resolver: Resolver, company: Claim, held: list[Claim]) -> None:
-    """No field, title or sentence gives the event to a company that is named nowhere else."""
-    claims, own = resolver.claims, resolver.words(company).casefold()
-    told = [claim for claim in claims.of("announcer") if "event" in claim.parts] + held
-    is_code = resolver.tokens[company.first].kind == "CODE"
-    coded = [] if is_code else held or claims.of("coded")
-    others = [at for at in resolver.passage.find("NAME") if not company.first <= at < company.last]
-    names = [resolver.tokens[at].text.casefold() for at in others if at > company.first or not told]
-    again = any(name_key(own)[:4] in name or name_key(name) in own for name in names)
-    if resolver.passage.find("TAKEOVER MERGER SCHEME IDENTIFIER_CHANGE"):  # two are named anyway
-        keys = [name_key(name) for name in names]
-        asked = coded[:1] + claims.of("offered_for")
-        asked = [c for c in asked if keys.count(name_key(c.value)) == 1 or not (again and held)]
-    else:
-        headed = [*claims.of("company", "titled"), *(coded if len(coded) == 1 else ())]
-        asked = [] if again or is_code else (told or claims.of("in_title"))[:1]
-        asked += [claim for claim in headed if resolver.tokens[claim.first].has_legal_form]
-    for claim in asked:
-        other = resolver.tokens[claim.first].kind != "CODE" and name_key(claim.value)[:4] not in own
-        if other and not resolver.beside(claim, "SPIN_OFF"):
-            resolver.unsure(f"The head names {company.value}, and the text {claim.value}.", claim)
 
 
 def _named_in_prose(resolver: Resolver) -> Iterator[Claim]:
