@@ -169,7 +169,7 @@ def _after_label(passage: Passage, at: int) -> int:
     elif kind(start) not in ("EQUALS", "COLON"):
         firsts = passage.find(" ".join(_FIRST), start, min(start + 12, passage.block(at).last))
         if found := next((i for i in firsts if _is_worked(passage, i)), 0):
-            return found
+            return 0 if kind(found - 2) == "EX_PRICE" else found
     linked = kind(start) in ("EQUALS", "COLON")
     start += linked
     if kind(start) == "SYMBOL" and kind(start + 1) == "EQUALS":

@@ -242,8 +242,8 @@ def _is_of_another(resolver: Resolver, isin: Claim, several: bool) -> bool:
     bracketed = resolver.passage.find(
         "OPEN COMMA COLON" if several else "OPEN", isin.first - 3, isin.first
     )
-    first_word = (resolver.company or "").partition(" ")[0].casefold()
-    return bool(names and bracketed and first_word not in names[-1].text.casefold())
+    own, name = (resolver.company or "").casefold(), names[-1].text.casefold() if names else ""
+    return bool(bracketed and name not in own and own.partition(" ")[0] not in name)
 
 
 def is_of_share(resolver: Resolver, new_code: Claim) -> bool:
