@@ -115,7 +115,9 @@ def _columns(passage: Passage, first: int, last: int) -> list[_Column]:
             noun = "product_isin" if kind == "ISIN_LABEL" and of_product else _NOUNS[kind]
             columns.append(_Column(noun, age or ("new" if kind == "REFERENCE_PRICE" else None), at))
             age = None
-        elif follows or _is_before_adjustment(passage, at):
+        elif _is_before_adjustment(passage, at):
+            columns[-1].age = _AGES[kind]
+        elif follows:
             if columns and columns[-1].age is None:
                 columns[-1].age = _AGES[kind]
         elif after and tokens[after].kind in _NOUNS and after - at < 6:
@@ -130,7 +132,7 @@ def _columns(passage: Passage, first: int, last: int) -> list[_Column]:
 
 def _is_before_adjustment(passage: Passage, at: int) -> bool:
     """Tell the age in "Strike before adjustment", whatever the other headings are like."""
-    in_cell = passage.kind(at - 1) in _NOUNS and passage.tokens[at].gap == " "
+    in_cell = passage.kind(at - 1) in ("STRIKE", "SIZE") and passage.tokens[at].gap == " "
     return in_cell and passage.kind(at) in ("BEFORE", "AFTER") and passage.kind(at + 1) == "ADJUST"
 
 

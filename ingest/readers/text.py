@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from exfactor.ingest import limits
-from exfactor.ingest.readers import aligned, latex, notation
+from exfactor.ingest.readers import aligned, latex, notation, page_feet
 from exfactor.ingest.readers.characters import BULLET, fold
 from exfactor.schemas.document import Document, Form, Piece
 from exfactor.schemas.errors import Unreadable
@@ -53,7 +53,7 @@ _ENTITY = re.compile(r"&#?\w{2,8};")
 
 
 def read_text(text: str) -> Document:
-    document = document_of(clean_lines(text), "text")
+    document = document_of(page_feet.after_their_tables(list(clean_lines(text))), "text")
     document.unread = [f"a converter's mark for {_what(mark)}" for mark in _LOST.findall(text)[:1]]
     pages = sorted({int(number) for number in _PAGE_FOOT.findall(text)})
     gaps = [before + 1 for before, after in pairwise(pages) if after > before + 1]

@@ -15,7 +15,7 @@ from tests.extractors.sound import (
 from tests.extractors.test_earned_without_factor import NEW_ISIN
 from tests.extractors.test_exchange_faults import SPIN_OFF
 from tests.extractors.test_exchanges import BSE, HKEX, ICE, IDEM, NSE, OCC
-from tests.notices import figures, first, read, terms
+from tests.notices import euronext, figures, first, read, terms
 
 
 def passing(text):
@@ -34,6 +34,11 @@ def passing(text):
         "Exercise prices are multiplied by the Ratio:\nOld New Old New\n50.00 48.00 40.00 {}",
         "Before adjustment\tAfter adjustment\nExercise Price\tLot Size\tExercise Price\tLot Size\n"
         "40.00\t100\t{}\t104",
+        "Adjusted series\n\nStrike before adjustment\tLot Size before adjustment\tAdjusted Strike\t"
+        "Adjusted Lot Size\n40.00\t100\t{}\t104",
+        "Old Strike New Strike\n50.00 48.00\n\n1\n\n45.00 43.20\n40.00 {}",
+        "Old Strike New Strike\n50.00 48.00\n\nPage 1 of 2\n\n45.00 43.20\n40.00 {}",
+        "Lot size as above\nOld Strike New Strike\n50.00 48.00\n45.00 43.20\n40.00 {}",
     ],
 )
 def test_a_table_of_strikes_is_read_and_checked(table):
@@ -223,3 +228,42 @@ def test_series_that_become_others():
     text = OCC.replace("Old Strike\tNew Strike\n45.00\t22.50", table)
     assert ("exercise_price", "45.00", "22.50") in figures(text.format("22.50"))
     assert read(text.format("22.75")).verdict == "mismatch"
+
+
+def test_a_table_goes_on_after_the_foot_of_a_page():
+    foot = "Exchange House, 12 Harbour Road, Thornbeck, registered in England\nPage 1 of 2"
+    text = f"{EURONEXT}\n\nOld Strike New Strike\n50.00 48.00\n\n{foot}\n\n40.00 38.40\n"
+    assert figures(text)[-1] == ("exercise_price", "40.00", "38.40")
+    assert passing(text).evidence["/adjustments/0/figures/2"].line == len(text.splitlines())
+
+
+def test_the_foot_of_a_page_in_a_table_is_still_read():
+    foot = "The adjustment of these contracts has been postponed\nPage 1 of 2"
+    text = f"{EURONEXT}\n\nOld Strike New Strike\n50.00 48.00\n\n{foot}\n\n40.00 38.40\n"
+    assert read(text).alarming
+
+
+def test_a_method_alone_under_its_label():
+    offer = "is the target of a public bid of EUR 47.00 in cash, which has become unconditional."
+    assert first(euronext("Takeover", offer, "Fair Value Method.")).method == "fair_value"
+
+
+def test_the_three_labels_of_a_memo_and_then_their_values():
+    fields = "Contract Multiplier:\nStrike Divisor:\nNew Multiplier:\n2\n2\n100"
+    text = OCC.replace("Contract Multiplier: 2\nStrike Divisor: 2", fields)
+    assert passing(text).adjustments[0].premium_multiplier == 100
+
+
+def test_a_temporary_symbol_and_then_the_standard_one():
+    moved = (
+        "Open positions will be transferred to the adjusted contracts under the temporary symbol "
+        "LFA. New contracts of the standard size will be introduced under the symbol LFL."
+    )
+    (change,) = passing(f"{HKEX}\n{moved}\n").identifier_changes
+    assert (change.old, change.new) == ("LFL", "LFA")
+
+
+def test_the_working_of_the_ex_price_is_not_the_factor():
+    working = "Ex price = (4 x 50.00 + 1 x 25.00) / 5 = 45.00"
+    text = RIGHTS.replace("Adjustment factor", f"For the factor we use: {working}\nFactor")
+    assert str(passing(text).adjustments[0].published_factor) == "0.9000000"

@@ -15,7 +15,7 @@ from tests.extractors.sound import (
 from tests.extractors.test_earned_without_factor import CLOSE_OUT, NEW_ISIN, SETTLED
 from tests.extractors.test_exchange_faults import REDUCTION, SPIN_OFF
 from tests.extractors.test_exchanges import ASX, BSE, HKEX, NSE, OCC
-from tests.notices import read
+from tests.notices import nasdaq, read
 
 POSITIONS = "Existing position\tAdjusted position\n1400\t{}"
 THRESHOLD = "A theoretical contract size between 100 and (not including) {} is truncated."
@@ -23,6 +23,18 @@ UPSIDE_DOWN = "The new size is the {} times 1,000 shares, divided by the {}."
 TWO_PARTS = "A lot will deliver 100 Morvelle (NL0092890522) + 25 Ostrel ({})."
 RENAMED = "Talberg Werke AG changes its name to Voltaris SE.\nNew name: {}"
 ROW = "Instrument Symbol Expiry Old strike New strike\nOPTSTK {} 930.00 620.00"
+KNOWN_AS = "It changes its name to Voltaris SE. The contracts will refer to {} shares."
+EDSP_IN_WORDS = "EDSP: The closing price of Morvelle plus one {} of the closing price of Ostrel."
+EX_AFTER_AMOUNT = (
+    "The share trades without the right to the special dividend, EUR 2.00 per share, "
+    "from March {}, 2026."
+)
+TERMS = "Ostrel shares for one Kvarnby Verk"
+MERGER = nasdaq(
+    "merger",
+    "merges into Ostrel AB. Its owners receive 0.8 Ostrel shares for each Kvarnby Verk share.",
+    "Adjustment factor\t1.2500000\n",
+)
 TABLE = "Share\tISIN\tQuantity\tContract\nTalberg Werke AG\tNL0092890522\t1\t100\nOstrel AG\t{}"
 
 
@@ -49,6 +61,30 @@ TABLE = "Share\tISIN\tQuantity\tContract\nTalberg Werke AG\tNL0092890522\t1\t100
         (SPIN_OFF, "The cash part of the {} deliverable is settled by OCC.", "HLDT1", "TVRQ1"),
         (EURONEXT, "Contract\tOld lot size\tNew lot size\n{}\t100\t104", "MV6", "MW6"),
         (EURONEXT, "Annex - {}", "MV1", "AGS"),
+        (EURONEXT, "Annex\n{} SA (MV1)", "Morvelle", "Pellwitz"),
+        (EURONEXT, "The closing price of {} was EUR 50.00.", "Morvelle", "Pellwitz"),
+        (EURONEXT, "The options on {} are adjusted.", "Morvelle", "Pellwitz"),
+        (EURONEXT, "New series have the standard Lot Size of {} shares.", "100", "104"),
+        (EURONEXT, "Old Strike (EUR)\tNew Strike ({})\n40.00\t38.40", "EUR", "cents"),
+        (
+            EURONEXT,
+            "For the EDSP, past dividends will be {} by the Ratio.",
+            "multiplied",
+            "divided",
+        ),
+        (EURONEXT, "Series {} open interest are deleted.", "without", "with"),
+        (EUREX, "The new future {} has the standard contract size 100.", "TLBH", "TLB"),
+        (HKEX, "Since the AR is {} than 1, positions are adjusted.", "smaller", "greater"),
+        (PACKAGE, EDSP_IN_WORDS, "quarter", "half"),
+        (PACKAGE, "EDSP = (1 x Morvelle Price) + (0.25 x {} Price)", "Ostrel", "Morvelle"),
+        (MERGER, "New underlying\t{} AB", "Ostrel", "Kvarnby Verk"),
+        (MERGER, "The underlying is replaced by the {} share.", "Ostrel", "Pellwitz"),
+        (MERGER, "Conditions\t0.8 {} share", TERMS, "Kvarnby Verk shares for one Ostrel"),
+        (NASDAQ, EX_AFTER_AMOUNT, "10", "9"),
+        (CLOSE_OUT, "Underlying price\tSEK {}", "78.00", "87.00"),
+        (CLOSE_OUT, "Cash settlement takes place on {} 11, 2026.", "March", "February"),
+        (SETTLED, "It is a cash offer for {} AG.", "Talberg Werke", "Pellwitz"),
+        (NEW_ISIN, KNOWN_AS, "Voltaris", "Pellwitz"),
         (NSE, ROW, "MEGHCAB 26-Mar-2026", "MEGHCAB 05-Mar-2026"),
         (NSE, "It gives 1 bonus share for every 2 held.\nBonus ratio: {}", "1:2", "2:3"),
         (CLOSE_OUT, "Corporate action: {}", "Takeover", "Special Dividend"),
@@ -99,6 +135,8 @@ def test_a_remark_must_agree(text, line, right, wrong):
         (PACKAGE, "Exercise prices remain unchanged and the spin-off is off."),
         (SETTLED, "The fair value method will not be applied and no time value is paid."),
         (CLOSE_OUT, "Settlement\tDelivery of shares"),
+        (SETTLED, "Open positions will be re-designated as contracts on Ostrel shares."),
+        (PACKAGE, "Fix = (100 * Morvelle - 25 * Ostrel) / 100"),
     ],
     ids=lambda text: text[:30],
 )

@@ -1,0 +1,54 @@
+"""The foot of a page that stands in the middle of a table, in text that a converter made."""
+
+import re
+from itertools import pairwise
+
+Line = tuple[int, str]
+
+_PAGE_MARK = re.compile(r"(?i)(?:\b(?:page|seite|sida|pagina) [0-9]+ \w{2,3} |\s[0-9]/)[0-9]+$")
+_FIGURE = re.compile(r"[0-9][0-9.,]*")
+_MOST_LINES = 3  # of a foot
+_SHORTEST_ADDRESS = 40  # a shorter line above the page's number may head the next table
+
+
+def after_their_tables(lines: list[Line]) -> list[Line]:
+    """Move each such foot below the last row, so that the rows stay under their headings."""
+    result: list[Line] = []
+    moved: list[Line] = []
+    shape: tuple[bool, ...] = ()
+    at = 0
+    while at < len(lines):
+        text = lines[at][1]
+        if shape and (end := _end_of_foot(lines, at, shape)):
+            moved += lines[at:end]
+            at = end
+            continue
+        if moved and _shape(text) != shape:
+            result += [*moved, (lines[at][0], "")]
+            moved = []
+        shape = _shape(text)
+        result.append(lines[at])
+        at += 1
+    return result + moved
+
+
+def _end_of_foot(lines: list[Line], first: int, shape: tuple[bool, ...]) -> int:
+    """Return where the rows go on, if a foot begins here. Else return 0."""
+    if _shape(lines[first][1]) == shape:
+        return 0
+    near = range(first, min(first + 4 * _MOST_LINES, len(lines)))
+    filled = [at for at in near if lines[at][1]][: _MOST_LINES + 1]
+    for at, following in pairwise(filled):
+        text = lines[at][1]
+        if _PAGE_MARK.search(text):
+            return following if _shape(lines[following][1]) == shape else 0
+        if len(text) < _SHORTEST_ADDRESS or text.endswith(":") or _shape(text) == shape:
+            return 0
+    return 0
+
+
+def _shape(text: str) -> tuple[bool, ...]:
+    """Return which words of a row are figures. A line with fewer than two is no row."""
+    words = text.split()
+    figures = tuple(bool(_FIGURE.fullmatch(word)) for word in words)
+    return figures if sum(figures) >= max(2, len(words) / 3) else ()
