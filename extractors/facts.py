@@ -129,10 +129,11 @@ def _of_numbers(resolver: Resolver, adjustments: list[Adjustment]) -> dict[str, 
     yields = [100 * of[term] / of["cum_price"] for of in priced for term in PAID if term in of]
     money = {(a.currency or "")[:2] for a in adjustments}  # GBP and GBX are one
     olds = {c.first: tokens[c.parts["old"][0]].number for c in claims.of(*_PAIRS)}
-    factors = [adjustment.published_factor for adjustment in adjustments]
+    factors = [(a.published_factor, a.factor_applies) for a in adjustments if a.published_factor]
+    growth = [n for f, applies in factors for n in ((f,) if applies == "divide" else (1 / f, 1))]
     return {
         "goes_up": lambda t, at, b, of: t.number > olds[at],
-        "follows_the_factor": lambda t, at, b, of: olds[at] and t.number / olds[at] in factors,
+        "fits_factor": lambda t, at, b, of: any(abs(t.number - olds[at] * n) < 1 for n in growth),
         "was_read": lambda t, at, b, of: t.number in read,
         "gives_the_dividend": lambda t, at, b, of: t.number * faces[at] / 100 in read,
         "is_the_yield": lambda t, at, b, of: any(abs(each - t.value) <= _HALF for each in yields),

@@ -20,6 +20,7 @@ _DATA = NUMBERS | {"ISIN", "SERIES_CODE", "CODE", "MATURITY", "DATE"}
 _IN_ROW = _DATA | {"BREAK", "SYMBOL", "A", "SLASH", "CONTACT", "NAME", "DASH", "INSTRUMENT"}
 _IN_ROW_OF_ISINS = _IN_ROW | {"OPTION", "FUTURE", "DIVIDEND_FUTURE", "ON"}  # a product's name
 _FUTURES = ("CODE", "ISIN", "INTEGER")  # in a list of series with no exercise price
+_TIMED = {(noun, age, "ADJUST") for noun in ("STRIKE", "SIZE") for age in ("BEFORE", "AFTER")}
 _LONGEST_HEADER = 44
 _SERIES = regex.compile(
     r"(?P<product>.+?)(?:(?P<expiry>[0-9][A-X])|[A-Z]{2} (?P<expiry>\w+) )"
@@ -115,7 +116,7 @@ def _columns(passage: Passage, first: int, last: int) -> list[_Column]:
             noun = "product_isin" if kind == "ISIN_LABEL" and of_product else _NOUNS[kind]
             columns.append(_Column(noun, age or ("new" if kind == "REFERENCE_PRICE" else None), at))
             age = None
-        elif _is_before_adjustment(passage, at):
+        elif tokens[at].gap == " " and (passage.kind(at - 1), kind, passage.kind(at + 1)) in _TIMED:
             columns[-1].age = _AGES[kind]
         elif follows:
             if columns and columns[-1].age is None:
@@ -128,12 +129,6 @@ def _columns(passage: Passage, first: int, last: int) -> list[_Column]:
             else:
                 columns.append(_Column(columns[-1].noun, _AGES[kind], at))
     return _without_title(columns)
-
-
-def _is_before_adjustment(passage: Passage, at: int) -> bool:
-    """Tell the age in "Strike before adjustment", whatever the other headings are like."""
-    in_cell = passage.kind(at - 1) in ("STRIKE", "SIZE") and passage.tokens[at].gap == " "
-    return in_cell and passage.kind(at) in ("BEFORE", "AFTER") and passage.kind(at + 1) == "ADJUST"
 
 
 def _without_title(columns: list[_Column]) -> list[_Column]:

@@ -8,7 +8,7 @@ Line = tuple[int, str]
 _PAGE_MARK = re.compile(r"(?i)(?:\b(?:page|seite|sida|pagina) [0-9]+ \w{2,3} |\s[0-9]/)[0-9]+$")
 _FIGURE = re.compile(r"[0-9][0-9.,]*")
 _MOST_LINES = 3  # of a foot
-_SHORTEST_ADDRESS = 40  # a shorter line above the page's number may head the next table
+_IMPRINT = re.compile(r"©|www\.|@|,[^,]+,[^,]*[0-9]")  # any other line may head the next table
 
 
 def after_their_tables(lines: list[Line]) -> list[Line]:
@@ -40,10 +40,11 @@ def _end_of_foot(lines: list[Line], first: int, shape: tuple[bool, ...]) -> int:
     filled = [at for at in near if lines[at][1]][: _MOST_LINES + 1]
     for at, following in pairwise(filled):
         text = lines[at][1]
-        if _PAGE_MARK.search(text):
-            return following if _shape(lines[following][1]) == shape else 0
-        if len(text) < _SHORTEST_ADDRESS or text.endswith(":") or _shape(text) == shape:
+        mark = _PAGE_MARK.search(text)
+        if not (mark and mark.start() == 0) and not _IMPRINT.search(text):
             return 0
+        if mark:
+            return following if _shape(lines[following][1]) == shape else 0
     return 0
 
 

@@ -231,14 +231,14 @@ def test_series_that_become_others():
 
 
 def test_a_table_goes_on_after_the_foot_of_a_page():
-    foot = "Exchange House, 12 Harbour Road, Thornbeck, registered in England\nPage 1 of 2"
+    foot = "Exchange House, Harbour Road, Thornbeck 4410\nPage 1 of 2"
     text = f"{EURONEXT}\n\nOld Strike New Strike\n50.00 48.00\n\n{foot}\n\n40.00 38.40\n"
     assert figures(text)[-1] == ("exercise_price", "40.00", "38.40")
     assert passing(text).evidence["/adjustments/0/figures/2"].line == len(text.splitlines())
 
 
 def test_the_foot_of_a_page_in_a_table_is_still_read():
-    foot = "The adjustment of these contracts has been postponed\nPage 1 of 2"
+    foot = "The adjustment has been postponed, see www.example.com\nPage 1 of 2"
     text = f"{EURONEXT}\n\nOld Strike New Strike\n50.00 48.00\n\n{foot}\n\n40.00 38.40\n"
     assert read(text).alarming
 
