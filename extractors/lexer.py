@@ -162,7 +162,8 @@ def _is_shouted(raw: list[Token], at: int, last: Token) -> bool:
     word, around = raw[at - 1].text, (token.text for token in raw[max(at - 4, 0) : at + 5])
     follows = raw[at].gap == " " and word.isupper() and word.isalpha() and len(word) > 4
     common = [text for text in around if text.isupper() and text.lower() in listed("common")]
-    return (follows or len(common) > 2) and last.kind not in ("CODE", "CODE_LABEL")
+    labelled = last.kind in ("OPTION", "FUTURE") and last.begins_line and len(raw[at].text) < 5
+    return (follows or len(common) > 2) and last.kind not in ("CODE", "CODE_LABEL") and not labelled
 
 
 def _plain_kind(word: str) -> str:

@@ -267,3 +267,18 @@ def test_the_working_of_the_ex_price_is_not_the_factor():
     working = "Ex price = (4 x 50.00 + 1 x 25.00) / 5 = 45.00"
     text = RIGHTS.replace("Adjustment factor", f"For the factor we use: {working}\nFactor")
     assert str(passing(text).adjustments[0].published_factor) == "0.9000000"
+
+
+def test_codes_after_the_names_of_contracts_in_capitals():
+    text = EURONEXT.replace(
+        "Individual Equity Options\tMV1", "INDIVIDUAL EQUITY OPTION CONTRACT MVL"
+    )
+    assert passing(text).adjustments[0].products == ["MVL", "MV6"]
+
+
+def test_a_row_of_a_product_that_is_named_nowhere_else():
+    rows = (
+        "Adjusted settlement prices\nTLBG MAR26: 50.0000 -> 48.0000\n{} JUN26: 51.0000 -> 48.9600"
+    )
+    passing(f"{EUREX}\n{rows.format('TLBG')}\nTLBG SEP26: 52.0000 -> 49.9200\n")
+    assert read(f"{EUREX}\n{rows.format('PLWF')}\nTLBG SEP26: 52.0000 -> 49.9200\n").alarming
