@@ -162,7 +162,7 @@ def _after_label(passage: Passage, at: int) -> int:
         return 0
     if token.kind == "SYMBOL":
         stands = token.text in _FACTOR_SYMBOLS and kind(at + 1) == "EQUALS"
-        return at + 2 if stands and kind(at + 2) != "INTEGER" else 0
+        return at + 2 if stands and (kind(at + 2) != "INTEGER" or kind(at + 3) == "SLASH") else 0
     start = at + 1
     if kind(start) == "OPEN" and kind(start + 2) == "CLOSE" and kind(start + 1) not in NUMBERS:
         start += 3

@@ -15,7 +15,7 @@ from tests.extractors.sound import (
 from tests.extractors.test_earned_without_factor import NEW_ISIN
 from tests.extractors.test_exchange_faults import SPIN_OFF
 from tests.extractors.test_exchanges import BSE, HKEX, ICE, IDEM, NSE, OCC
-from tests.notices import euronext, figures, first, read, terms
+from tests.notices import euronext, figures, first, nasdaq, read, terms
 
 
 def passing(text):
@@ -282,3 +282,17 @@ def test_a_row_of_a_product_that_is_named_nowhere_else():
     )
     passing(f"{EUREX}\n{rows.format('TLBG')}\nTLBG SEP26: 52.0000 -> 49.9200\n")
     assert read(f"{EUREX}\n{rows.format('PLWF')}\nTLBG SEP26: 52.0000 -> 49.9200\n").alarming
+
+
+def test_a_remark_on_rounding_after_the_factor_is_no_size():
+    row = "Adjustment Ratio (AR) 4 / (4 + 1) = 0.8000 Rounded to 4 decimal places"
+    text = HKEX.replace("The adjustment ratio is 0.8000.", row)
+    assert str(passing(text).adjustments[0].published_factor) == "0.8000"
+    assert figures(text) == []
+
+
+def test_a_fraction_under_the_label_of_the_factor():
+    table = "Adjustment factor\nA = 1/4 = {}\n"
+    event = ("split", "splits each share into four shares.")
+    assert read(nasdaq(*event, table.format("0.2500000"))).verdict == "reproduced"
+    assert read(nasdaq(*event, table.format("0.2000000"))).alarming

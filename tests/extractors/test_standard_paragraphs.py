@@ -37,6 +37,8 @@ New expiration date: 03-20-2026
         (EUREX, "The old future is put on halt when it has no more open interest."),
         (EUREX, "Local Court Talberg, HRB No. 41877"),
         (EUREX, "Attachments: none"),
+        (ASX, "Please contact the ASX Options Desk on 1800 555 014."),
+        (EUREX, "The adjusted series open for trading on 10 March 2026."),
         (ASX, "The consolidated shares trade on a deferred settlement basis as WGMDA."),
         (REVERSE_SPLIT, "The Ratio results from the exchange ratio."),
         (SETTLED, "No allowance is made for remaining time value of long dated series."),
