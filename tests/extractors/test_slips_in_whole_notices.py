@@ -29,6 +29,10 @@ EX_AFTER_AMOUNT = (
     "The share trades without the right to the special dividend, EUR 2.00 per share, "
     "from March {}, 2026."
 )
+SIZE_IN_FORMULA = (
+    "Adjusted Contract Size (ACS) = Exercise price x ({} shares / AEP)\n\n"
+    "New series have the standard contract size of 500 shares."
+)
 TERMS = "Ostrel shares for one Kvarnby Verk"
 MERGER = nasdaq(
     "merger",
@@ -61,6 +65,9 @@ TABLE = "Share\tISIN\tQuantity\tContract\nTalberg Werke AG\tNL0092890522\t1\t100
         (SPIN_OFF, "The cash part of the {} deliverable is settled by OCC.", "HLDT1", "TVRQ1"),
         (EURONEXT, "Contract\tOld lot size\tNew lot size\n{}\t100\t104", "MV6", "MW6"),
         (EURONEXT, "Annex - {}", "MV1", "AGS"),
+        (CLOSE_OUT, "ISIN: {}", "NL0092890522", "GB00BD5JV14"),
+        (PACKAGE, "EDSP: Closing price of Morvelle + 1/{} x closing price of Ostrel.", "4", "2"),
+        (HKEX, SIZE_IN_FORMULA, "500", "1,000"),
         (EURONEXT, "{} SA pays a special dividend.", "Morvélle", "Pellwitz"),
         (EUREX, "It is based on the closing price of {}.", "Xetra Frankfurt", "Pellwitz"),
         (ASX, "{} Limited (WGM) has confirmed the dividend.", "Warrago Mining", "Tarn Mining"),
