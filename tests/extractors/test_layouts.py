@@ -296,3 +296,12 @@ def test_a_fraction_under_the_label_of_the_factor():
     event = ("split", "splits each share into four shares.")
     assert read(nasdaq(*event, table.format("0.2500000"))).verdict == "reproduced"
     assert read(nasdaq(*event, table.format("0.2000000"))).alarming
+
+
+def test_the_company_on_a_line_of_its_own_under_the_dates():
+    head = "Effective Date: 10 March 2026\nMorvelle SA\nIndividual Equity Option (MV1)"
+    text = EURONEXT.replace("Effective Date: 10 March 2026", head).replace(
+        "Company: Morvelle\n", ""
+    )
+    foot = "Euronext comprises the markets for derivatives operated in Amsterdam and Paris."
+    assert read(f"{text}\n{foot}\n").notice.company == "Morvelle SA"
