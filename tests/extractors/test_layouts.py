@@ -38,6 +38,7 @@ def passing(text):
         "Adjusted Lot Size\n40.00\t100\t{}\t104",
         "Old Strike New Strike\n50.00 48.00\n\n1\n\n45.00 43.20\n40.00 {}",
         "Old Strike New Strike\n50.00 48.00\n\nPage 1 of 2\n\n45.00 43.20\n40.00 {}",
+        "An example is given below:\nOld Strike New Strike\n40.00 {}\n45.00 43.20",
         "Lot size as above\nOld Strike New Strike\n50.00 48.00\n45.00 43.20\n40.00 {}",
     ],
 )
@@ -305,3 +306,9 @@ def test_the_company_on_a_line_of_its_own_under_the_dates():
     )
     foot = "Euronext comprises the markets for derivatives operated in Amsterdam and Paris."
     assert read(f"{text}\n{foot}\n").notice.company == "Morvelle SA"
+
+
+def test_a_table_with_a_cell_a_line_that_a_running_head_cuts():
+    table = "Old Strike (cents)\nNew Strike (cents)\n4000\n3840\n"
+    passing(f"{EURONEXT}\n\n{table}")
+    assert read(f"{EURONEXT}\n\n{table}\nEuronext Notice\n\n4500\n4999\n5000\n4800\n").alarming
