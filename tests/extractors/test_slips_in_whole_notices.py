@@ -33,6 +33,8 @@ SIZE_IN_FORMULA = (
     "Adjusted Contract Size (ACS) = Exercise price x ({} shares / AEP)\n\n"
     "New series have the standard contract size of 500 shares."
 )
+ATTACHED = "Adjusted series will trade under the symbol LFA.\n\nAttachment: Adjusted series ({})"
+NSE_BY_SYMBOL = NSE.replace("Meghdar Cables Limited (MEGHCAB)", "MEGHCAB")
 TERMS = "Ostrel shares for one Kvarnby Verk"
 MERGER = nasdaq(
     "merger",
@@ -65,6 +67,8 @@ TABLE = "Share\tISIN\tQuantity\tContract\nTalberg Werke AG\tNL0092890522\t1\t100
         (SPIN_OFF, "The cash part of the {} deliverable is settled by OCC.", "HLDT1", "TVRQ1"),
         (EURONEXT, "Contract\tOld lot size\tNew lot size\n{}\t100\t104", "MV6", "MW6"),
         (EURONEXT, "Annex - {}", "MV1", "AGS"),
+        (NSE_BY_SYMBOL, "Symbol\t{}", "MEGHCAB", "SURYAFIN"),
+        (HKEX, ATTACHED, "LFA", "QRZ"),
         (CLOSE_OUT, "ISIN: {}", "NL0092890522", "GB00BD5JV14"),
         (PACKAGE, "EDSP: Closing price of Morvelle + 1/{} x closing price of Ostrel.", "4", "2"),
         (HKEX, SIZE_IN_FORMULA, "500", "1,000"),
