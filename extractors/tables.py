@@ -158,11 +158,12 @@ def _rows(passage: Passage, table: _Table) -> Iterator[list[tuple[_Column, int]]
                 rows.setdefault(line, []).append((by_cell[cell], at))
         yield from rows.values()
         return
-    if len(cells) > 3 and set(Counter(line for line, _ in cells).values()) == {2}:
-        columns = columns[-2:] if len(columns) == 3 else columns  # the first is of a line above
+    if len(columns) == 3 and len(cells) > 3 and set(Counter(n for n, _ in cells).values()) == {2}:
+        columns = columns[1:]  # each row has two numbers, so the first heading is of a line above
     width = len(columns)
     counted = [tokens[i].number for i in numbers[:: width + 1]]
-    if 1 < len(counted) == len(numbers) / (width + 1) and counted == [*range(1, len(counted) + 1)]:
+    is_numbered = len(counted) > 1 and counted == list(range(1, len(counted) + 1))
+    if is_numbered and not len(numbers) % (width + 1):
         numbers = [at for i, at in enumerate(numbers) if i % (width + 1)]
     numbers = _in_rows(passage, numbers) if width == 2 else numbers
     for start in range(0, len(numbers), width):

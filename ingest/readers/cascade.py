@@ -11,7 +11,7 @@ import tinycss2
 from lxml import etree
 
 from exfactor.ingest import limits
-from exfactor.ingest.readers.declarations import Declaration, Style, hides, is_needed
+from exfactor.ingest.readers.declarations import Declaration, Style, declare, hides, is_needed
 
 _ANY_SCREEN = re.compile(r"(?:only )?(?:all|screen)|")
 _NO_DESKTOP = re.compile(
@@ -69,8 +69,7 @@ def styles_of(root: etree._Element, sheets: Iterable[tuple[str, str]]) -> Styles
         for _, _, pseudo, declarations in rules.matcher.match(element):
             style = styles.setdefault((element.etree_element, pseudo), {})
             for name, declaration in declarations:
-                if name not in style or declaration.rank >= style[name].rank:
-                    style[name] = declaration
+                declare(style, name, declaration)
     return styles
 
 

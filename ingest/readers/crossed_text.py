@@ -6,13 +6,12 @@ Geometry names the suspects, and only then is the page drawn: a line may be whit
 import numpy as np
 
 from exfactor.ingest.readers.layout.shapes import Point
-from exfactor.ingest.readers.layout.words import INKED, Array, Glyphs
+from exfactor.ingest.readers.layout.words import INKED, LARGEST_TEXT, Array, Glyphs
 from exfactor.ingest.readers.pdf_objects import THICKEST_LINE, Objects
 from exfactor.schemas.document import Box
 
 _REACH = 0.22  # ems from a glyph's middle; an underline is further off
 _CONTRAST = 40  # levels of grey
-_LARGEST_TEXT = 28  # points; a watermark is larger, and lies across a table's rules
 _MOST_LINES = 2000  # more is a chart or a map
 
 
@@ -24,10 +23,10 @@ def crossed(objects: Objects) -> list[Point]:
     if not (lines or objects.freehand):
         return []
     # A signature may run over a name, so a freehand line counts only over digits.
-    digit = (glyphs.code >= ord("0")) & (glyphs.code <= ord("9"))
+    digit = glyphs.digits()
     near = _near(lines, glyphs)
     near[digit] |= _near(objects.freehand, glyphs.where(digit))
-    near &= (glyphs.ink == INKED) & (glyphs.size < _LARGEST_TEXT)
+    near &= (glyphs.ink == INKED) & (glyphs.size < LARGEST_TEXT)  # watermarks cross rules
     near &= np.abs((glyphs.angle + 45) % 90 - 45) < 6  # slanted text is a watermark too
     if not near.any():
         return []

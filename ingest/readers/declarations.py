@@ -30,14 +30,18 @@ def hides(value: str) -> bool:
     return value.lower() in ("none", "hidden", "collapse")
 
 
+def declare(style: Style, name: str, declaration: Declaration) -> None:
+    """Set a property, unless an earlier declaration outranks this one."""
+    if name not in style or declaration.rank >= style[name].rank:
+        style[name] = declaration
+
+
 def with_inline(style: Style, attribute: str) -> Style:
     """Return the style that the sheets give, with that of the element's own attribute over it."""
     style = dict(style)
     for name, text in _DECLARATION.findall(_COMMENT.sub("", attribute)):
         value, important = _IMPORTANT.subn("", text)
-        own, name = Declaration(value.strip(), (bool(important), _INLINE)), name.lower()
-        if name not in style or own.rank >= style[name].rank:
-            style[name] = own
+        declare(style, name.lower(), Declaration(value.strip(), (bool(important), _INLINE)))
     return style
 
 

@@ -12,12 +12,19 @@ import numpy as np
 
 from exfactor.ingest import limits
 from exfactor.ingest.readers import significance
-from exfactor.ingest.readers.layout.words import INKED, INVISIBLE, Array, Drawing, Glyphs, text_of
+from exfactor.ingest.readers.layout.words import (
+    INKED,
+    INVISIBLE,
+    LARGEST_TEXT,
+    Array,
+    Drawing,
+    Glyphs,
+    text_of,
+)
 from exfactor.ingest.readers.pdf_objects import EVERYWHERE, Objects
 from exfactor.schemas.document import Box
 
 _FAINTEST = 24  # levels of grey: a smaller difference is not seen
-_LARGEST_TEXT = 28  # points; a watermark is larger, and may well match a shaded cell
 _PACKED_OBJECTS = re.compile(rb"/ObjStm\b.{0,300}?stream\r?\n", re.DOTALL)
 
 
@@ -43,7 +50,7 @@ def like_background(objects: Objects, grey: Array) -> Array:
         if any(abs(level - ink) <= _FAINTEST for ink in used):
             alike = (np.abs(grey - level) <= _FAINTEST) & (glyphs.ink != INVISIBLE)
             found |= alike & _inside(*glyphs.middles(), box)
-    return found & (glyphs.size < _LARGEST_TEXT)
+    return found & (glyphs.size < LARGEST_TEXT)  # a watermark may well match a shaded cell
 
 
 def shown(objects: Objects, order: Array, faint: Array, layered: bool) -> Array:
@@ -62,7 +69,7 @@ def shown(objects: Objects, order: Array, faint: Array, layered: bool) -> Array:
         for overlay in objects.overlays
         if (below := (order < overlay.texts_before) & _inside(x, y, overlay.box)).any()
     ]
-    in_layers = inked & (glyphs.size < _LARGEST_TEXT) & layered
+    in_layers = inked & (glyphs.size < LARGEST_TEXT) & layered
     suspects = np.any([in_layers, faint & seen, *(below for _, below in under)], axis=0)
     if not suspects.any():
         return seen
@@ -91,7 +98,7 @@ def _cut_figures(drawing: Drawing, boxes: Array, seen: Array) -> list[str]:
     boxed = (boxes[:, 3] - boxes[:, 1] < drawing.height / 2) & (glyphs.ink == INKED)
     (x, y), reach = glyphs.middles(), 0.25 * glyphs.size
     cut = boxed & ~(_inside(x, y - reach, boxes.T) & _inside(x, y + reach, boxes.T))
-    with_figures = set(map(tuple, boxes[cut & _are_digits(glyphs)].tolist()))
+    with_figures = set(map(tuple, boxes[cut & glyphs.digits()].tolist()))
     # Nobody sees that a box lacks something if it shows no text at all.
     if not any((seen & _inside(x, y, box)).any() for box in with_figures):
         return []
@@ -100,17 +107,12 @@ def _cut_figures(drawing: Drawing, boxes: Array, seen: Array) -> list[str]:
 
 def _is_retyped(glyphs: Glyphs, covered: Array, typed: Array) -> bool:
     """Whether text is typed on a patch, with figures in each line where it covers figures."""
-    digits = _are_digits(glyphs)
+    digits = glyphs.digits()
     turn = np.radians(glyphs.angle)
     levels = glyphs.y * np.cos(turn) - glyphs.x * np.sin(turn)
     old, new = covered & digits, np.unique(levels[typed & digits].round())
     replaced = (np.abs(levels[old, None] - new) < glyphs.size[old, None]).any(axis=1)
     return bool(typed.any() and replaced.all())
-
-
-def _are_digits(glyphs: Glyphs) -> Array:
-    digits: Array = (glyphs.code >= ord("0")) & (glyphs.code <= ord("9"))
-    return digits
 
 
 def _inside(x: Array, y: Array, box: Box | Array) -> Array:

@@ -18,15 +18,15 @@ def after_their_tables(lines: list[Line]) -> list[Line]:
     shape: tuple[bool, ...] = ()
     at = 0
     while at < len(lines):
-        text = lines[at][1]
-        if shape and (end := _end_of_foot(lines, at, shape)):
+        own = _shape(lines[at][1])
+        if shape and own != shape and (end := _end_of_foot(lines, at, shape)):
             moved += lines[at:end]
             at = end
             continue
-        if moved and _shape(text) != shape:
+        if moved and own != shape:
             result += [*moved, (lines[at][0], "")]
             moved = []
-        shape = _shape(text)
+        shape = own
         result.append(lines[at])
         at += 1
     return result + moved
@@ -34,8 +34,6 @@ def after_their_tables(lines: list[Line]) -> list[Line]:
 
 def _end_of_foot(lines: list[Line], first: int, shape: tuple[bool, ...]) -> int:
     """Return where the rows go on, if a foot begins here. Else return 0."""
-    if _shape(lines[first][1]) == shape:
-        return 0
     near = range(first, min(first + 4 * _MOST_LINES, len(lines)))
     filled = [at for at in near if lines[at][1]][: _MOST_LINES + 1]
     for at, following in pairwise(filled):

@@ -114,7 +114,7 @@ def drawing_of(page: pypdfium2.PdfPage, layered: bool = False) -> tuple[Drawing,
 
 def _retyped(text: Any, glyphs: Glyphs, places: Array) -> list[Point]:
     """Return where the font changes inside a number. An editor may leave a stale map there."""
-    digit = (glyphs.code >= ord("0")) & (glyphs.code <= ord("9")) & (glyphs.ink == INKED)
+    digit = glyphs.digits() & (glyphs.ink == INKED)
     digits = np.flatnonzero(digit)
     owners = np.fromiter(map(_text_object, repeat(text), places[digits].tolist()), np.uint64)
     found = []

@@ -26,9 +26,7 @@ _TERM = re.compile(
     re.IGNORECASE,
 )
 _SHORT_REMARK = 5  # words, such as "Seen by the back office"
-_SHORT_LETTERING = (
-    8  # words; a letterhead's small print has more, with dates and amounts of its own
-)
+_SHORT_LETTERING = 8  # words; a letterhead's small print has more, with figures of its own
 _WEB_NAME = re.compile(r"\S\.[a-z]{2,}\b")
 _PHONE = re.compile(
     r"(?:\+|(?<![\d.,])00)\d[\d ()./-]{7,}|\b(?:tel|phone|fax|mob)\w*\W+[\d ()./-]{7,}", re.I

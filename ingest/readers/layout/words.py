@@ -35,6 +35,7 @@ _RULED_GAP = 0.02  # enough where a ruling line runs through it
 _MAX_SLANT = 6  # degrees from level or upright; what slants more is a watermark
 _SPACES = np.zeros(0x3002, bool)
 _SPACES[[9, 10, 13, 32, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000]] = True
+LARGEST_TEXT = 28  # points; a watermark is larger
 _PRINTERS_LABEL = re.compile(r"^.{1,60}\.(?:indd|qx[dp]|pdf|docx?)[\d\s.:/APM-]*")
 _LETTER_SPACED = re.compile(b"\x01(?:\x02?\x01){2,}")
 
@@ -60,6 +61,11 @@ class Glyphs(NamedTuple):
             return self.x + along, self.y - up
         cos, sin = np.cos(np.radians(self.angle)), np.sin(np.radians(self.angle))
         return self.x + along * cos + up * sin, self.y + along * sin - up * cos
+
+    def digits(self) -> Array:
+        """Return which glyphs are digits."""
+        digits: Array = (self.code >= ord("0")) & (self.code <= ord("9"))
+        return digits
 
     def points(self, chosen: Array) -> list[Point]:
         """Return the middles of some glyphs."""
